@@ -1,0 +1,35 @@
+PYTHON ?= python3
+SERVE ?= 1
+PORT ?= 8000
+BIN := .venv/bin
+MANAGE := $(BIN)/python manage.py
+
+.PHONY: setup demo test lint messages bench stack wheel
+
+setup: .venv/.installed
+	@deploy/system-packages.sh
+
+.venv/.installed: requirements.txt requirements-dev.txt
+	@deploy/system-packages.sh
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements-dev.txt
+	touch $@
+
+demo: setup
+	$(MANAGE) demo --port $(PORT) $(if $(filter 0,$(SERVE)),--no-serve)
+
+test: setup
+	@deploy/system-packages.sh tests
+	$(BIN)/pytest $(ARGS)
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(MANAGE) makemigrations --check --dry-run
+
+messages: setup
+	@deploy/system-packages.sh messages
+	$(MANAGE) makemessages --locale ja --no-wrap
+	$(MANAGE) compilemessages --locale ja --ignore .venv --verbosity 0

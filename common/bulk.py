@@ -1,0 +1,69 @@
+"""Writing many rows without building a model instance for each."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import islice
+from typing import Any, TypeVar
+
+from django.db import connection, models
+
+T = TypeVar("T")
+
+_compact_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+
+
+def chunks(items: Iterable[T], size: int) -> Iterable[list[T]]:
+    iterator = iter(items)
+    while chunk := list(islice(iterator, size)):
+        yield chunk
+
+
+def insert_rows(
+    model: type[models.Model], fields: Sequence[str], rows: Iterable[Sequence[Any]]
+) -> None:
+    """Insert tuples of `fields`' values: by COPY on PostgreSQL. Call it inside a transaction.
+
+    Python-side defaults and signals do not apply; the database's constraints do.
+    """
+    by_name = {field.name: field for field in model._meta.concrete_fields}
+    columns = [by_name[name] for name in fields]
+    adapters = [(at, adapt) for at, field in enumerate(columns) if (adapt := _adapter(field))]
+    if adapters:
+        rows = (_adapted(row, adapters) for row in rows)
+    quote = connection.ops.quote_name
+    target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(f.column)) for f in columns)})"
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            placeholders = ", ".join(["%s"] * len(columns))
+            cursor.executemany(f"INSERT INTO {target} VALUES ({placeholders})", list(rows))
+
+
+def _adapter(field: models.Field) -> Callable[[Any], Any] | None:
+    if isinstance(field, models.JSONField):
+        return _compact_json
+    if isinstance(field, models.DecimalField | models.DateTimeField):
+        return lambda value: field.get_db_prep_save(value, connection)
+    return None
+
+
+def _adapted(row: Sequence[Any], adapters: list[tuple[int, Callable[[Any], Any]]]) -> list[Any]:
+    values = list(row)
+    for at, adapt in adapters:
+        if values[at] is not None:
+            values[at] = adapt(values[at])
+    return values
+
+
+def update_rows(model: type[models.Model], field: str, values: Mapping[int, Any]) -> None:
+    """Set one plain field on many rows, by primary key. Far faster than `bulk_update`."""
+    quote, meta = connection.ops.quote_name, model._meta
+    column = next(f.column for f in meta.concrete_fields if f.name == field)
+    sql = f"UPDATE {quote(meta.db_table)} SET {quote(str(column))} = %s"
+    with connection.cursor() as cursor:
+        cursor.executemany(
+            f"{sql} WHERE {quote(str(meta.pk.column))} = %s", [(v, pk) for pk, v in values.items()]
+        )

@@ -1,0 +1,40 @@
+"""Tables that leave the product. Each app lists its own as `EXPORTS` in its `exports.py`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+from django.apps import apps
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which rows are wanted. An export ignores what does not apply to it."""
+
+    on: date  # the business date
+    month: date | None = None
+    customer: str = ""  # a customer's code
+
+
+@dataclass(frozen=True)
+class Export:
+    name: str
+    title: StrOrPromise
+    columns: Mapping[str, StrOrPromise]  # field name, and its heading in the web
+    # Streamed. Values are str, int, bool, Decimal, date, None, or a list of such rows.
+    rows: Callable[[Selection], Iterable[Mapping[str, Any]]]
+    permission: str  # needed to download it in the web
+
+
+def all_exports() -> dict[str, Export]:
+    names = [f"{app.name}.exports" for app in apps.get_app_configs() if app.name != "common"]
+    modules = [import_module(name) for name in names if find_spec(name)]
+    return {export.name: export for m in modules for export in getattr(m, "EXPORTS", ())}
