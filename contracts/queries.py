@@ -1,0 +1,22 @@
+"""What a contract is on a given day."""
+
+from datetime import date
+from decimal import Decimal
+
+from contracts.models import Contract, Event, Plan
+from contracts.models.event import midnight
+
+
+def size_on(contract: Contract, day: date) -> Decimal | None:
+    """The agreed size, or None while demand is measured."""
+    resize = _latest(contract, Event.Kind.RESIZE, day)
+    return resize.value if resize else contract.size
+
+
+def plan_on(contract: Contract, day: date) -> Plan:
+    change = _latest(contract, Event.Kind.PLAN_CHANGE, day)
+    return change.plan if change and change.plan else contract.plan
+
+
+def _latest(contract: Contract, kind: str, day: date) -> Event | None:
+    return contract.events.filter(kind=kind, start__lte=midnight(day)).order_by("start").last()
