@@ -1,0 +1,3 @@
+from common.exports import Export
+
+EXPORTS: list[Export] = []
