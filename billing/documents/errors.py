@@ -1,0 +1,5 @@
+from common.errors import Refused
+
+
+class DocumentError(Refused):
+    """One PDF could not be rendered, stored or read. Nothing is lost, and the rest go on."""
