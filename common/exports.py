@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
-from importlib import import_module
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from django.apps import apps
+from common.discovery import app_modules
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -35,6 +33,5 @@ class Export:
 
 
 def all_exports() -> dict[str, Export]:
-    names = [f"{app.name}.exports" for app in apps.get_app_configs() if app.name != "common"]
-    modules = [import_module(name) for name in names if find_spec(name)]
-    return {export.name: export for m in modules for export in getattr(m, "EXPORTS", ())}
+    modules = app_modules("exports")
+    return {export.name: export for module in modules for export in module.EXPORTS}
