@@ -1,7 +1,13 @@
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 from django.utils.translation import gettext_lazy as _
 
 
 class AccessConfig(AppConfig):
     name = "billing.access"
     verbose_name = _("Access")
+
+    def ready(self) -> None:
+        from billing.access import roles
+
+        post_migrate.connect(roles.update_groups, sender=self)
