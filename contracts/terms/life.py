@@ -9,6 +9,8 @@ class Application(Section):
     clause: Clause
     site_limit_kw: Positive | None = None
     breaker_clause: Clause | None = None
+    switchers_only_clause: Clause | None = None
+    agreed_start_clause: Clause | None = None  # charges run from the agreed day, used or not
 
 
 class Renewal(Section):
@@ -32,6 +34,17 @@ class LateNotice(Section):
     months: Positive
 
 
+class Ground(Section):
+    """A reason for ending a contract outside the customer's ordinary cancellation."""
+
+    clause: Clause
+    notice_days: Days = 0
+    makes_all_due: bool = False
+
+
+GroundName = Literal["still_suspended", "breach", "insolvency", "antisocial", "retailer_at_fault"]
+
+
 class Cancellation(Section):
     clause: Clause
     notice_months: Months = 0
@@ -42,6 +55,9 @@ class Cancellation(Section):
     contract_fee_clause: Clause | None = None
     move_out_clause: Clause | None = None
     force_majeure_clause: Clause
+    force_majeure_notice_days: Days = 0  # that the retailer must give
+    by_retailer: bool = False  # it may cancel on the same notice as the customer
+    grounds: dict[GroundName, Ground] = {}
 
 
 class PriceChange(Section):

@@ -1,0 +1,45 @@
+"""What a procedure says, kept so that it can be shown in either language later."""
+
+from datetime import date
+from typing import Literal, NamedTuple
+
+from django.utils import formats, translation
+from django.utils.functional import Promise
+from django.utils.translation import gettext
+
+
+def source(text: object) -> str:
+    """A lazily translated text as it stands in the code."""
+    with translation.override(None):
+        return str(text)
+
+
+class Fact(NamedTuple):
+    label: str
+    value: str
+    form: Literal["text", "date", "words"]
+
+    @classmethod
+    def of(cls, label: object, value: object) -> "Fact":
+        if isinstance(value, Promise):
+            return cls(source(label), source(value), "words")
+        return cls(source(label), str(value), "date" if isinstance(value, date) else "text")
+
+    def shown(self) -> tuple[str, str]:
+        if self.form == "date":
+            return gettext(self.label), formats.date_format(date.fromisoformat(self.value))
+        return gettext(self.label), gettext(self.value) if self.form == "words" else self.value
+
+
+class Remark(NamedTuple):
+    message: str
+    values: dict[str, str]
+    clause: str
+
+    @classmethod
+    def of(cls, message: object, clause: str = "", **values: object) -> "Remark":
+        return cls(source(message), {name: str(value) for name, value in values.items()}, clause)
+
+    def __str__(self) -> str:
+        text = gettext(self.message) % self.values
+        return f"{text} [{self.clause}]" if self.clause else text
