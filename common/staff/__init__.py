@@ -1,0 +1,64 @@
+"""The kit that every app builds its staff pages with. See docs/staff-web.md."""
+
+from common.staff import columns
+from common.staff.admins import EditableAdmin, PolicyAdmin, ReadOnlyAdmin, StaffAdmin, TabularInline
+from common.staff.blocks import (
+    Block,
+    Blocks,
+    Buttons,
+    Card,
+    Facts,
+    Figure,
+    Figures,
+    Notice,
+    Progress,
+    SideBySide,
+    Table,
+    Template,
+)
+from common.staff.forms import pick
+from common.staff.operations import Done, ObjectOperation, Operation, SelectionOperation, download
+from common.staff.pages import Page
+from common.staff.registry import Menu, Section, home_figures, panel, register
+from common.staff.values import Badge, Button, Link, Month, Tone, Yen, list_url, record_url
+
+__all__ = [
+    "Badge",
+    "Block",
+    "Blocks",
+    "Button",
+    "Buttons",
+    "Card",
+    "Done",
+    "EditableAdmin",
+    "Facts",
+    "Figure",
+    "Figures",
+    "Link",
+    "Menu",
+    "Month",
+    "Notice",
+    "ObjectOperation",
+    "Operation",
+    "Page",
+    "PolicyAdmin",
+    "Progress",
+    "ReadOnlyAdmin",
+    "Section",
+    "SelectionOperation",
+    "SideBySide",
+    "StaffAdmin",
+    "Table",
+    "TabularInline",
+    "Template",
+    "Tone",
+    "Yen",
+    "columns",
+    "download",
+    "home_figures",
+    "list_url",
+    "panel",
+    "pick",
+    "record_url",
+    "register",
+]

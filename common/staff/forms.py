@@ -1,0 +1,69 @@
+from typing import Any, TypeVar
+
+from django import forms
+from django.contrib import admin
+from django.contrib.admin.widgets import AutocompleteSelect
+from django.db.models import Model, QuerySet
+from django.utils.choices import flatten_choices
+from django.utils.text import capfirst
+
+from common.audit import MASK
+from common.fields import MonthFormField
+from common.staff.values import Month
+
+AnyForm = TypeVar("AnyForm", bound=forms.BaseForm)
+
+
+class DateInput(forms.DateInput):
+    input_type = "date"
+
+    def __init__(self, attrs: dict[str, Any] | None = None) -> None:
+        super().__init__(attrs, format="%Y-%m-%d")
+
+
+class DateTimeInput(forms.DateTimeInput):
+    input_type = "datetime-local"
+
+    def __init__(self, attrs: dict[str, Any] | None = None) -> None:
+        super().__init__(attrs, format="%Y-%m-%dT%H:%M")
+
+
+_PICKERS: dict[type, type] = {forms.DateInput: DateInput, forms.DateTimeInput: DateTimeInput}
+
+
+def with_pickers(form: AnyForm) -> AnyForm:
+    """Give plain date fields the browser's own picker. The stylesheet does the rest."""
+    for field in form.fields.values():
+        if picker := _PICKERS.get(type(field.widget)):
+            field.widget = picker(field.widget.attrs)
+    return form
+
+
+def pick(model: type[Model], foreign_key: str, **options: Any) -> forms.ModelChoiceField:
+    """A search-as-you-type choice in a big table, named by any foreign key that leads to it."""
+    field: Any = model._meta.get_field(foreign_key)
+    defaults = {
+        "queryset": field.related_model._default_manager.all(),
+        "label": field.verbose_name,
+        "widget": AutocompleteSelect(field, admin.site),
+    }
+    return forms.ModelChoiceField(**defaults | options)
+
+
+def entered(form: forms.BaseForm) -> list[tuple[Any, object]]:
+    """A valid form's labels and values, to be read back before confirming."""
+    given = [(field, form.cleaned_data.get(field.name)) for field in form.visible_fields()]
+    return [(capfirst(f.label), _as_read(f.field, v)) for f, v in given if v not in (None, "")]
+
+
+def _as_read(field: forms.Field, value: Any) -> object:
+    if isinstance(field.widget, forms.PasswordInput):
+        return MASK
+    if isinstance(field, MonthFormField):
+        return Month(value)
+    if isinstance(field, forms.ModelChoiceField):
+        return list(value) if isinstance(value, QuerySet) else value
+    if isinstance(field, forms.ChoiceField):
+        chosen = {str(one) for one in (value if isinstance(value, list) else [value])}
+        return [label for key, label in flatten_choices(field.choices) if str(key) in chosen]
+    return value

@@ -1,0 +1,3 @@
+from contracts.admin import contracts, parties
+
+__all__ = ["contracts", "parties"]

@@ -1,0 +1,27 @@
+// The server does an operation once in any case; this only spares the second request.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (!form.matches("[data-once]")) return;
+  if (form.ariaBusy === "true") return event.preventDefault();
+  form.ariaBusy = "true";
+  // A download leaves the page in place, so the form must come back to life.
+  setTimeout(() => (form.ariaBusy = "false"), 5000);
+});
+
+// A page that shows running work fetches itself until the work is over.
+async function refresh() {
+  const live = document.querySelector("[data-refresh]");
+  if (!live) return;
+  await new Promise((resume) => setTimeout(resume, live.dataset.refresh * 1000));
+  try {
+    const response = await fetch(location.href);
+    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    const fresh = page.querySelector("[data-refresh]");
+    if (!fresh) return location.reload();
+    live.replaceWith(fresh);
+  } catch {
+    // The server is out of reach for now: ask again.
+  }
+  refresh();
+}
+document.addEventListener("DOMContentLoaded", refresh);
