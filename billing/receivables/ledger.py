@@ -20,8 +20,8 @@ class Posting(NamedTuple):
 
 def post(postings: Iterable[Posting]) -> None:
     rows = []
-    for on, debit, credit, amount, *rest in postings:
+    for on, debit, credit, amount, customer, cause, reference in postings:
         if amount:
             sides = (debit, credit) if amount > 0 else (credit, debit)
-            rows.append((on, str(sides[0]), str(sides[1]), abs(amount), *rest))
+            rows.append((on, *map(str, sides), abs(amount), customer, str(cause), reference))
     insert_rows(Entry, Posting._fields, rows)

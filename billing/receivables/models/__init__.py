@@ -1,5 +1,20 @@
-from billing.receivables.models.ledger import Account, Entry
-from billing.receivables.models.payment import Allocation, Payment
-from billing.receivables.models.receivable import Receivable
+from billing.receivables.models.deposit import Deposit, DepositRelease
+from billing.receivables.models.ledger import Account, Cause, Entry
+from billing.receivables.models.payment import Accrual, Allocation, Payment
+from billing.receivables.models.receivable import Receivable, WriteOff
+from billing.receivables.models.refund import Refund, RefundPart
 
-__all__ = ["Account", "Allocation", "Entry", "Payment", "Receivable"]
+__all__ = [
+    "Account",
+    "Accrual",
+    "Allocation",
+    "Cause",
+    "Deposit",
+    "DepositRelease",
+    "Entry",
+    "Payment",
+    "Receivable",
+    "Refund",
+    "RefundPart",
+    "WriteOff",
+]

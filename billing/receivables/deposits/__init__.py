@@ -1,0 +1,1 @@
+"""Deposits: requested, received, held, and then set off or returned."""
