@@ -2,12 +2,14 @@
 
 from datetime import date, datetime
 from decimal import Decimal
+from io import StringIO
 from itertools import count
 
+from django.core.management import call_command
 from django.utils import timezone
 
 from billing.close import operations, runs
-from billing.models import Invoice
+from billing.models import Charge, Invoice
 from contracts.models import Contract, Customer, Event, Issuer, Plan, Price, Rate, SupplyPoint
 from formats import slots
 from formats.months import DAY
@@ -154,3 +156,24 @@ def bill(contract, month="2026-10", on=None, wh=None):
     make_ready(contract, month, wh)
     close(month, on or day(month).replace(day=13), only=[contract.pk])
     return Invoice.objects.live_bills().get(contract=contract, month=day(month))
+
+
+def ready(how_many, terms=LV, month="2026-10", **fields):
+    """Contracts whose month can be closed."""
+    contracts = [contract(terms, **fields) for _ in range(how_many)]
+    for made in contracts:
+        make_ready(made, month)
+    return contracts
+
+
+def charge(contract, amount=500, **fields):
+    values = {"key": f"test/{next(_numbers)}", "code": "other", "label": "臨時請求", "taxed": True}
+    values |= {"working": f"{amount}円", "clause": "第5条", "raised_on": day("2026-10-01")}
+    return Charge.objects.create(contract=contract, amount=amount, **values | fields)
+
+
+def command(*words):
+    """Run a management command and return what it printed."""
+    output = StringIO()
+    call_command(*map(str, words), stdout=output)
+    return output.getvalue()
