@@ -63,16 +63,34 @@ class Fees(Section):
     reminder: Fee | None = None
 
 
+class Cause(Section):
+    """A reason, other than unpaid bills, for which supply may be suspended or a contract ended."""
+
+    step: Literal["suspension", "termination"]
+    clause: Clause
+    text: Annotated[str, Field(min_length=1, max_length=200)]
+    # What must come first. A `suspension` is one that was not remedied by the notice's date.
+    after: tuple[Literal["warning", "notice", "suspension"], ...] = ()
+
+
 class Overdue(Section):
     clause: Clause
     ends_in: Literal["suspension", "termination"]
     notice_days: Days
     days_past_due: Days = 0
+    in_writing: bool = False
     statements: tuple[str, ...] = ()
     other_contracts_count: bool = False
     termination_makes_all_due: bool = False
     resume_clause: Clause
     agency_clause: Clause | None = None
+    causes: tuple[Cause, ...] = ()
+
+    @model_validator(mode="after")
+    def _a_clause_names_one_cause(self) -> Self:
+        if len({cause.clause for cause in self.causes}) < len(self.causes):
+            raise ValueError("give each cause a clause of its own")
+        return self
 
 
 class Deposit(Section):
