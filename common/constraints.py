@@ -109,7 +109,7 @@ class Immutable(TriggerConstraint):
 class NoOverlap(TriggerConstraint):
     """Rows with the same `key` have half-open date ranges that never overlap.
 
-    A null `until` is open-ended.
+    A null `until` is open-ended, and an empty range overlaps nothing.
     """
 
     def __init__(self, *, name: str, key: str, start: str, until: str) -> None:
@@ -129,6 +129,7 @@ class NoOverlap(TriggerConstraint):
         when = (
             f"EXISTS (SELECT 1 FROM %(table)s other WHERE other.{key} = NEW.{key} "
             f"AND other.id IS NOT NEW.id "
+            f"AND other.{start} IS NOT other.{until} AND NEW.{start} IS NOT NEW.{until} "
             f"AND (other.{until} IS NULL OR NEW.{start} < other.{until}) "
             f"AND (NEW.{until} IS NULL OR other.{start} < NEW.{until}))"
         )

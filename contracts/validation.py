@@ -39,7 +39,8 @@ def contract_faults(contract: Contract, terms: Terms) -> Faults:
     else:
         yield from _demand_faults(contract, terms)
 
-    if contract.supplied_until and contract.supplied_until <= contract.start:
+    withdrawn = contract.end_reason == contract.EndReason.WITHDRAWN
+    if contract.supplied_until and contract.supplied_until <= contract.start and not withdrawn:
         yield "end", _("The contract must supply at least one day before it ends.")
     if contract.end_reason and not contract.end:
         yield "end", _("A reason for ending needs an end date.")

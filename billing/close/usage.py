@@ -45,8 +45,10 @@ class UsageReader:
         self._figures: dict[tuple[int, date, int | None], Figure] = {}
         self._read_figures(points, month, month)
         self._tenancies: dict[int, list[Tenancy]] = defaultdict(list)
-        for point, *tenancy in Contract.objects.filter(supply_point__in=points).values_list(
-            "supply_point", "pk", "customer", "start", "supplied_until"
+        for point, *tenancy in (
+            Contract.objects.filter(supply_point__in=points)
+            .supplied_between(date.min, None)
+            .values_list("supply_point", "pk", "customer", "start", "supplied_until")
         ):
             self._tenancies[point].append(Tenancy(*tenancy))  # type: ignore[arg-type]
 
@@ -71,8 +73,14 @@ class UsageReader:
         """The month's figure, and whether its kWh was left out as another contract's too."""
         point = contract.supply_point_id
         common = self._figures.get((point, month, None), Figure())
-        shared = bool(common.kwh is not None or common.max_kw is not None) and any(
-            Period.of(month, regular, other.start, other.until) for other in self._others(contract)
+        totals = common.kwh is not None or common.max_kw is not None
+        shared = (
+            totals
+            and contract.start < regular[1]
+            and any(
+                Period.of(month, regular, other.start, other.until)
+                for other in self._others(contract)
+            )
         )
         if shared:
             common = common._replace(kwh=None, max_kw=None)

@@ -22,7 +22,8 @@ DAY_OF_MONTH = [MinValueValidator(1), MaxValueValidator(31)]
 class ContractQuerySet(models.QuerySet["Contract"]):
     def supplied_between(self, start: date, until: date | None) -> "ContractQuerySet":
         """Those with a day of supply from `start` up to the day before `until`."""
-        not_over = self.filter(Q(supplied_until=None) | Q(supplied_until__gt=start))
+        some_days = Q(supplied_until__gt=start) & Q(supplied_until__gt=F("start"))
+        not_over = self.filter(Q(supplied_until=None) | some_days)
         return not_over.filter(start__lt=until) if until else not_over
 
 
@@ -50,6 +51,7 @@ class Contract(BillingInput):
         MOVED_OUT = "moved_out", _("Moved out without notice")
         FORCE_MAJEURE = "force_majeure", _("Force majeure")
         AGREED = "agreed", _("Ended by agreement, without a fee")
+        WITHDRAWN = "withdrawn", _("Withdrawn before supply began")
 
     class Baseline(models.TextChoices):
         PREVIOUS_3_DAYS = "previous_3_days", _("The three days before")
@@ -126,7 +128,13 @@ class Contract(BillingInput):
         constraints = [
             models.CheckConstraint(
                 condition=Q(end=None, supplied_until=None)
-                | Q(end__isnull=False, supplied_until__isnull=False, supplied_until__gt=F("start")),
+                | Q(end__isnull=False, supplied_until__isnull=False, supplied_until__gt=F("start"))
+                | Q(
+                    end__isnull=False,
+                    supplied_until__isnull=False,
+                    supplied_until=F("start"),
+                    end_reason="withdrawn",
+                ),
                 name="contract_ends_after_it_starts",
             ),
             NoOverlap(
@@ -147,7 +155,10 @@ class Contract(BillingInput):
     def derive(self, catalog: TermsCatalog) -> None:
         """Set the fields that follow from the others. Bulk writers must call this."""
         end = self.end
-        self.supplied_until = end and catalog.on(self.plan.terms, end).supplied_until(end)
+        if end and self.end_reason == self.EndReason.WITHDRAWN:
+            self.supplied_until = self.start
+        else:
+            self.supplied_until = end and catalog.on(self.plan.terms, end).supplied_until(end)
 
     def terms_on(self, day: date) -> Terms:
         """One query. For many contracts, share a `TermsCatalog`."""
@@ -157,6 +168,8 @@ class Contract(BillingInput):
         if not (self.plan_id and self.supply_point_id and self.start and self.unit):
             return  # the fields' own messages say what is missing
         self.check_against(TermsCatalog())
+        if self.supplied_until == self.start:
+            return
         others = Contract.objects.filter(supply_point=self.supply_point_id).exclude(pk=self.pk)
         if other := others.supplied_between(self.start, self.supplied_until).first():
             message = _("Contract %s supplies this supply point on some of these days.") % other

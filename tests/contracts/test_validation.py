@@ -76,3 +76,9 @@ def test_an_event_is_checked(kind, start, end, fields, field):
 def test_a_subsidy_with_the_wrong_sign_is_refused():
     with pytest.raises(ValidationError, match="lowers the bill"):
         Rate(terms=LV, month=day("2026-10"), item="subsidy", price=D("3.5")).full_clean()
+
+
+def test_a_contract_withdrawn_before_its_start_leaves_the_supply_point_free():
+    withdrawn = f.contract(start="2026-10-01", end="2026-09-20", end_reason="withdrawn")
+    other = f.contract(supply_point=withdrawn.supply_point)
+    assert list(Contract.objects.supplied_between(day("2026-09-01"), None)) == [other]

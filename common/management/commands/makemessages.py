@@ -4,8 +4,18 @@ from typing import Any
 from django.apps import apps
 from django.core.management.commands import makemessages
 
+from common.discovery import our_apps
+
 # Code outside any app, by the app whose catalog translates it.
-ADOPTED = {"formats/zengin": "bank", "formats": "imports", "config": "staff", "templates": "staff"}
+ADOPTED = {
+    "common/staff": "staff",
+    "common/charts.py": "staff",
+    "common/importing": "imports",
+    "formats/zengin": "bank",
+    "formats": "imports",
+    "config": "staff",
+    "templates": "staff",
+}
 
 
 class Command(makemessages.Command):
@@ -16,7 +26,7 @@ class Command(makemessages.Command):
         super().handle(*args, **options | {"no_location": True, "no_obsolete": True})
 
     def find_files(self, root: str) -> list[Any]:
-        homes = {f"templates/{app.label}": app.label for app in apps.get_app_configs()} | ADOPTED
+        homes = {f"templates/{app.label}": app.label for app in our_apps()} | ADOPTED
         files = super().find_files(root)
         for file in files:
             path = Path(file.path)

@@ -1,11 +1,10 @@
 import pytest
 
+from billing.close.charges import cancel_charge_invoice, invoice_charges, invoice_leftover_charges
 from billing.models import Charge, Invoice
 from common.errors import Refused
 from tests import factories as f
 from tests.factories import day
-
-from billing.close.charges import cancel_charge_invoice, invoice_charges, invoice_leftover_charges
 
 pytestmark = pytest.mark.django_db
 

@@ -3,16 +3,14 @@ from decimal import Decimal as D
 import pytest
 
 from billing.close import operations, runs
+from billing.close.comparison import compare
 from billing.close.models import Correction
+from billing.close.stale import mark_stale_bills
 from billing.models import Charge, Invoice
-from contracts.models import InputChange, Price
+from contracts.models import FuelPrices, InputChange, Price, Rate, Surcharge, TaxRate
 from metering.models import ReadingDate
 from tests import factories as f
 from tests.factories import CHUBU, HV, LV, day
-
-from billing.close.comparison import compare
-from billing.close.stale import mark_stale_bills
-from contracts.models import FuelPrices, Rate, Surcharge, TaxRate
 
 pytestmark = pytest.mark.django_db
 

@@ -3,13 +3,11 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from billing.close import operations, runs
+from billing.close import closing, operations, runs, tasks
 from billing.close.models import Run
 from billing.models import Invoice
 from tests import factories as f
 from tests.factories import day
-
-from billing.close import closing, tasks
 
 pytestmark = pytest.mark.django_db
 
