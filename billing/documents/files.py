@@ -5,7 +5,9 @@ from io import BytesIO
 from django.http import FileResponse
 from django.utils.cache import add_never_cache_headers
 
-from billing.documents import storage
+from billing.documents import follow_ups, storage
+from billing.documents.invoices.page import page_context
+from billing.documents.invoices.registering import register
 from billing.documents.models import Document
 from billing.documents.pdf.engine import render_pdf
 from billing.models import Invoice
@@ -16,24 +18,12 @@ def document_pdf(document: Document) -> bytes:
     if not document.sha256:
         document.refresh_from_db(fields=["file", "sha256"])
     if not document.sha256:
-        _render_and_store(document)
+        store_pdf(document)
     return storage.read(document)
 
 
 def invoice_document(invoice: Invoice) -> Document:
-    return Document.objects.get_or_create(
-        key=f"invoice:{invoice.number}",
-        defaults={
-            "kind": invoice.kind,
-            "title": "請求書",
-            "customer_id": invoice.customer_id,
-            "contract_id": invoice.contract_id,
-            "invoice": invoice,
-            "issued": invoice.issued,
-            "template": "documents/letter.html",
-            "context": {"number": invoice.number, **invoice.details},
-        },
-    )[0]
+    return register([invoice])[invoice.pk]
 
 
 def invoice_pdf(invoice: Invoice) -> bytes:
@@ -49,11 +39,22 @@ def pdf_response(content: bytes, filename: str) -> FileResponse:
     return response
 
 
-def _render_and_store(document: Document) -> None:
-    heading = {"title": document.title, "issued": document.issued, "number": document.number}
-    content = render_pdf(document.template, heading | document.context)
-    saved = storage.save(content, "documents", document.issued)
+def render(document: Document) -> bytes:
+    """A fresh rendering, which is not stored."""
+    context = {"title": document.title, "issued": document.issued, **document.context}
+    context["number"] = document.number
+    if invoice := document.invoice:
+        context |= page_context(invoice, document.context["history"])
+    stylesheet = "documents/invoice.css" if invoice else "documents/letter.css"
+    return render_pdf(document.template, context, stylesheet=stylesheet)
+
+
+def store_pdf(document: Document) -> None:
+    """Render and store it. If another process does so at the same time, the first one's stands."""
+    saved = storage.save(render(document), "documents", document.issued)
     unrendered = Document.objects.unrendered().filter(pk=document.pk)
     if not unrendered.update(**saved, failure="", retry_at=None):
-        storage.discard(saved["file"])  # another process was first, and its bytes stand
+        storage.discard(saved["file"])
+    if document.failure and not Document.objects.failed().exists():
+        follow_ups.settle("pdf")
     document.refresh_from_db(fields=["file", "sha256", "failure", "retry_at"])

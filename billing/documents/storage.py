@@ -9,7 +9,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from django.core.files.base import ContentFile
-from django.core.files.storage import default_storage
+from django.core.files.storage import FileSystemStorage, default_storage
 from django.utils.translation import gettext as _
 
 from billing.documents.errors import DocumentError
@@ -67,5 +67,6 @@ def verify_stored_pdfs() -> Iterator[str]:
 
 def _flush_to_disk(name: str) -> None:
     """The hash can never be changed, so the file must outlive a power cut before it is recorded."""
-    with suppress(NotImplementedError), Path(default_storage.path(name)).open("rb") as file:
-        os.fsync(file.fileno())
+    if isinstance(default_storage, FileSystemStorage):
+        with Path(default_storage.path(name)).open("rb") as file:
+            os.fsync(file.fileno())

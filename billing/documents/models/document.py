@@ -32,6 +32,9 @@ class DocumentQuerySet(models.QuerySet["Document"]):
     def unrendered(self) -> "DocumentQuerySet":
         return self.filter(UNRENDERED)
 
+    def failed(self) -> "DocumentQuerySet":
+        return self.unrendered().exclude(failure="")
+
 
 class Document(StoredPdf):
     """A letter, or an invoice's PDF: frozen when created, rendered once, then kept."""

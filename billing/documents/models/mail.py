@@ -1,13 +1,10 @@
 from django.db import models
-from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.documents.models.document import Document
 from billing.models import Invoice
 from contracts.models import Customer
-
-UNSENT = Q(state__in=["queued", "sending"])
 
 
 class Mail(models.Model):

@@ -1,17 +1,86 @@
 """HTML to PDF. WeasyPrint is imported on first use, so that other commands start fast."""
 
+import os
+import re
+from functools import cache
+from threading import Lock
 from typing import Any
 
 from django.conf import settings
 from django.template.loader import render_to_string
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from billing.documents.errors import DocumentError, RendererUnavailable
+from billing.documents.pdf.colours import palette
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029]")
+_EVERYDAY_JAPANESE = "電気料金のご請求"
 
 
-def render_pdf(template: str, context: dict[str, Any]) -> bytes:
-    from weasyprint import CSS, HTML
-    from weasyprint.urls import URLFetcher
+def render_pdf(template: str, context: dict[str, Any], *, stylesheet: str) -> bytes:
+    """Both names are of Django templates. `context` has an `issuer` with a `colour`."""
+    colour = context["issuer"]["colour"]
+    with translation.override("ja"):
+        html = render_to_string(template, context | palette(colour))
+    return _renderer(os.getpid()).render(_CONTROL_CHARACTERS.sub(" ", html), stylesheet, colour)
 
-    sheet = CSS(string=(settings.ASSETS_DIR / "static/documents/paper.css").read_text())
-    html = HTML(
-        string=render_to_string(template, context), url_fetcher=URLFetcher(allowed_protocols=())
-    )
-    return html.write_pdf(stylesheets=[sheet])
+
+@cache
+def _renderer(process: int) -> "Renderer":
+    """One for each process, since Pango's threads do not survive a fork."""
+    return Renderer()
+
+
+class Renderer:
+    """Keeps the fonts and parsed stylesheets from one document to the next."""
+
+    def __init__(self) -> None:
+        try:
+            from weasyprint.text.fonts import FontConfiguration
+            from weasyprint.urls import URLFetcher
+        except OSError as error:
+            message = _("PDFs need the Pango library, which could not be loaded: %s")
+            raise RendererUnavailable(message % error) from error
+
+        self._lock = Lock()  # Pango is not thread-safe
+        self._fonts = FontConfiguration()
+        self._stylesheets: dict[tuple[str, str], Any] = {}
+        # Whatever a template needs is inline, so no file and no host is ever opened.
+        self._fetcher = URLFetcher(allowed_protocols=["data"], fail_on_errors=True)
+        if self._write(_EVERYDAY_JAPANESE, [])[1]:
+            raise RendererUnavailable(
+                _("No Japanese font is installed. Install IPAexGothic (fonts-ipaexfont-gothic).")
+            )
+
+    def render(self, html: str, stylesheet: str, colour: str) -> bytes:
+        with self._lock:
+            content, missing = self._write(html, [self._stylesheet(stylesheet, colour)])
+        if missing:
+            message = _(
+                "No installed font has %s. Install one that does, such as IPAmj Mincho "
+                "(fonts-ipamj-mincho) for rare kanji, and restart."
+            )
+            raise DocumentError(message % ", ".join(f"{chr(c)} (U+{c:04X})" for c in missing))
+        return content
+
+    def _write(self, html: str, stylesheets: list[Any]) -> tuple[bytes, list[int]]:
+        """The PDF, and the code points that it shows as empty boxes."""
+        from weasyprint import HTML
+        from weasyprint.urls import FatalURLFetchingError
+
+        try:
+            source = HTML(string=html, url_fetcher=self._fetcher)
+            document = source.render(self._fonts, stylesheets=stylesheets)
+            content = document.write_pdf()
+        except FatalURLFetchingError as error:
+            raise DocumentError(_("A PDF may not load anything: %s") % error) from error
+        return content, sorted({c for font in document.fonts.values() for c in font.missing})
+
+    def _stylesheet(self, name: str, colour: str) -> Any:
+        from weasyprint import CSS
+
+        if (name, colour) not in self._stylesheets:
+            text = render_to_string(name, {"fonts": settings.PDF_FONTS, **palette(colour)})
+            self._stylesheets[name, colour] = CSS(string=text, url_fetcher=self._fetcher)
+        return self._stylesheets[name, colour]

@@ -1,5 +1,6 @@
 """Figures and dates as Japanese documents write them. Each takes a value or its JSON form."""
 
+import re
 from datetime import date
 from decimal import Decimal
 
@@ -32,6 +33,12 @@ def yen(value: Number) -> str:
 
 
 @register.filter
+def signed(working: str) -> str:
+    """The text, with a true minus sign on its negative numbers."""
+    return re.sub(r"(?<![^\s（(])-(?=\d)", _MINUS, working)
+
+
+@register.filter
 def jdate(value: date | str | None) -> str:
     """`2026年10月27日`"""
     if not value:
@@ -44,6 +51,12 @@ def jdate(value: date | str | None) -> str:
 def jdate_weekday(value: date | str | None) -> str:
     """`2026年10月27日（火）`"""
     return f"{jdate(value)}（{'月火水木金土日'[_day(value).weekday()]}）" if value else ""
+
+
+@register.filter
+def jday(value: date | str) -> str:
+    """`10月27日`"""
+    return jdate(value).partition("年")[2]
 
 
 @register.filter
