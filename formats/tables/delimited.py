@@ -1,0 +1,66 @@
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain, islice
+
+from formats import limits
+from formats.encoding import encoding_name, encoding_of
+from formats.faults import Unreadable
+from formats.i18n import gettext as _
+from formats.source import Source
+from formats.tables.sheet import Line, Sheet
+
+_SAMPLE_LINES = 60
+
+
+class DelimitedSheet(Sheet):
+    def __init__(self, source: Source) -> None:
+        self._source, self._encoding, self._position = source, encoding_of(source), 0
+        self._delimiter = _delimiter(list(islice(self._text_lines(), _SAMPLE_LINES)))
+        separators = {",": _("commas"), "\t": _("tabs"), ";": _("semicolons"), "|": "|"}
+        self.description = f"{encoding_name(self._encoding)}, {separators[self._delimiter]}"
+
+    def lines(self) -> Iterator[Line]:
+        reader = csv.reader(
+            self._text_lines(), delimiter=self._delimiter, skipinitialspace=True, strict=True
+        )
+        line: Line = (0, [])
+        try:
+            for line in enumerate(islice(reader, limits.ROWS), 1):
+                yield line
+            if next(reader, None) is not None:
+                raise Unreadable(_("The file has over %s rows. Split it.") % f"{limits.ROWS:,}")
+        except csv.Error as error:
+            cause = _("A quotation mark is not closed, or is followed by more text in its cell.")
+            raise Unreadable(cause, row=line[0] + 1) from error
+
+    def fraction_read(self) -> float:
+        return self._position / max(self._source.size, 1)
+
+    def _text_lines(self) -> Iterator[str]:
+        return chain.from_iterable(self._blocks())
+
+    def _blocks(self) -> Iterator[io.StringIO]:
+        """Whole lines, a block at a time, so that no endless line is ever held in memory."""
+        with self._source.open() as raw, io.TextIOWrapper(raw, self._encoding) as stream:
+            for block in iter(partial(stream.read, 2**17), ""):
+                rest = stream.readline(limits.LINE_CHARACTERS)
+                if len(rest) == limits.LINE_CHARACTERS:
+                    message = _("A line is over %s characters long. This is not a table.")
+                    raise Unreadable(message % f"{limits.LINE_CHARACTERS:,}")
+                self._position = raw.tell()
+                yield io.StringIO((block + rest).rstrip("\x1a"))  # DOS's end-of-file mark
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The one that splits the most lines into the same, largest number of cells."""
+    unquoted = re.sub(r'"[^"]*"', "", "".join(lines)).split("\n")
+
+    def score(delimiter: str) -> int:
+        widths = Counter(line.count(delimiter) for line in unquoted)
+        return max(width * rows for width, rows in widths.items())
+
+    return max(",\t;|", key=score)
