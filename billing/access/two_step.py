@@ -16,6 +16,7 @@ from billing.access.throttle import Limit, guess
 from common import audit
 
 BY_USER = Limit("two-step code", tries=5, minutes=15)
+WRONG_CODE = gettext_noop("Gave a wrong two-step code")
 _ENROLLED = "two_step_enrolled"  # in the session, which spares each page a query
 
 
@@ -35,11 +36,11 @@ def step_owed(request: Any) -> str | None:
     if not (enrolled or settings.REQUIRE_TOTP) or request.user.is_verified():
         return None
     if device_of(request.user):
-        return "admin:two_step_verify"
+        return "admin:access_verify"
     if enrolled:  # it has been reset since, perhaps because the phone was stolen
         logout(request)
         return "admin:login"
-    return "admin:two_step"
+    return "admin:access_two_step"
 
 
 def draft_device(request: HttpRequest) -> TOTPDevice:
@@ -73,7 +74,7 @@ def verify(request: Any, code: str) -> bool:
 
     device = guess(check, (BY_USER, request.user.pk))
     if not device:
-        audit.record(gettext_noop("Gave a wrong two-step code"), request.user)
+        audit.record(WRONG_CODE, request.user)
     return _admit(request, device)
 
 

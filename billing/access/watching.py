@@ -9,8 +9,11 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_noop
 
 from billing.access.throttle import client_address
+from billing.access.two_step import WRONG_CODE
 from common import audit
 
+SIGNED_IN, FAILED = gettext_noop("Signed in"), gettext_noop("Failed to sign in")
+SIGN_INS = (SIGNED_IN, FAILED, WRONG_CODE)
 _WATCHED = (
     *("username", "last_name", "first_name", "email"),
     *("is_active", "is_staff", "is_superuser"),
@@ -52,7 +55,7 @@ def _before_delete(instance: User, **kwargs: Any) -> None:
 
 def _signed_in(request: HttpRequest, user: User, **kwargs: Any) -> None:
     with audit.acting_as(user.username):
-        audit.record(gettext_noop("Signed in"), user, ip_address=client_address(request))
+        audit.record(SIGNED_IN, user, ip_address=client_address(request))
 
 
 def _failed(credentials: dict[str, str], request: HttpRequest | None, **kwargs: Any) -> None:
@@ -60,4 +63,4 @@ def _failed(credentials: dict[str, str], request: HttpRequest | None, **kwargs: 
     if request is None or getattr(request, "axes_locked_out", False):
         return
     if user := User.objects.filter(username=credentials.get("username"), is_staff=True).first():
-        audit.record(gettext_noop("Failed to sign in"), user, ip_address=client_address(request))
+        audit.record(FAILED, user, ip_address=client_address(request))
