@@ -36,6 +36,7 @@ class Letter:
     contract: Contract | None = None
     by_post: bool = False
     internal: bool = False
+    confidential: bool = False
 
 
 def create_document(*, on: date, **letter: Any) -> Document:
@@ -86,7 +87,8 @@ def _document(letter: Letter, issuer: Issuer, on: date) -> Document:
         customer=letter.customer,
         contract=letter.contract,
         issued=on,
-        internal=letter.internal,
+        internal=letter.internal or letter.confidential,
+        confidential=letter.confidential,
         template=letter.template,
         context={
             "issuer": {name: getattr(issuer, name) for name in _ISSUER},

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Case, TextField, Value, When
 
 from billing.documents.models import Document, Mail
 from billing.documents.operations import send_by_post
@@ -51,8 +52,9 @@ def queue_mails(messages: Sequence[Message]) -> None:
 def drop_mail(keys: str | Iterable[str]) -> int:
     """Keep back mail that has not gone yet. Returns how many messages that was."""
     unsent = Mail.objects.filter(state__in=[Mail.State.QUEUED, Mail.State.FAILED])
+    body = Case(When(confidential=True, then=Value("")), default="body", output_field=TextField())
     return sum(
-        unsent.filter(key__in=chunk).update(state=Mail.State.DROPPED)
+        unsent.filter(key__in=chunk).update(state=Mail.State.DROPPED, body=body)
         for chunk in chunks([keys] if isinstance(keys, str) else keys, 500)
     )
 
@@ -63,6 +65,8 @@ def one_line(text: str) -> str:
 
 
 def _mail(message: Message, issuer: Issuer) -> Mail:
+    if message.document and message.document.confidential:
+        raise ValueError("A confidential document leaves only in the post.")
     subject, body = message.subject, message.body
     if customer := message.customer:
         salutation = f"{one_line(customer.name)} {customer.honorific}"

@@ -49,8 +49,8 @@ def send_now(ids: Iterable[int] | None = None) -> Outcome:
 def retry(mail: Mail) -> None:
     """Start afresh on mail that has not gone, at the customer's address as it is now."""
     mail = Mail.objects.select_for_update().get(pk=mail.pk)
-    if mail.state not in (State.QUEUED, State.FAILED):
-        raise Refused(_("Only mail that is waiting or has failed can be tried again."))
+    if not mail.can_be_retried:
+        raise Refused(_("This mail can no longer be sent."))
     if mail.customer and mail.customer.email and not mail.confidential:
         mail.to = mail.customer.email
     mail.state, mail.attempts, mail.retry_at = State.QUEUED, 0, timezone.now()
@@ -137,7 +137,7 @@ def _note_failure(mail: Mail, error: Exception) -> None:
     if mail.attempts <= len(PAUSES) and _refusal_code(error) < 500:
         mail.state, mail.retry_at = State.QUEUED, timezone.now() + PAUSES[mail.attempts - 1]
     else:
-        mail.state = State.FAILED
+        mail.state, mail.body = State.FAILED, "" if mail.confidential else mail.body
         about = mail.document or mail.invoice
         follow_ups.report(
             f"mail:{mail.pk}",
@@ -147,7 +147,7 @@ def _note_failure(mail: Mail, error: Exception) -> None:
             to=mail.to,
             cause=mail.failure,
         )
-    mail.save(update_fields=["state", "retry_at", "failure"])
+    mail.save(update_fields=["state", "retry_at", "failure", "body"])
 
 
 def _refusal_code(error: Exception) -> int:

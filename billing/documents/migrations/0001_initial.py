@@ -41,6 +41,7 @@ class Migration(migrations.Migration):
                     "internal",
                     models.BooleanField(default=False, verbose_name="hidden from the portal"),
                 ),
+                ("confidential", models.BooleanField(default=False, editable=False)),
                 ("template", models.CharField(editable=False, max_length=100)),
                 (
                     "context",

@@ -63,6 +63,8 @@ class Document(StoredPdf):
     )
     issued = models.DateField(_("issued"), db_index=True)
     internal = models.BooleanField(_("hidden from the portal"), default=False)
+    # It holds a secret for the customer alone, and leaves only in the post.
+    confidential = models.BooleanField(default=False, editable=False)
     template = models.CharField(max_length=100, editable=False)
     context = models.JSONField(encoder=DjangoJSONEncoder, editable=False)
     failure = models.TextField(_("why it failed"), blank=True)

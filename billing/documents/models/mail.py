@@ -24,7 +24,7 @@ class Mail(models.Model):
     to = models.EmailField(_("sent to"))
     subject = models.CharField(_("subject"), max_length=200)
     body = models.TextField(_("text"))
-    # It holds a link that signs someone in: staff never see the body, and sending erases it.
+    # It holds a link that signs someone in: staff never see the body, and it is erased after use.
     confidential = models.BooleanField(default=False, editable=False)
     document = models.ForeignKey(
         Document, models.PROTECT, null=True, related_name="mails", verbose_name=_("attachment")
@@ -47,3 +47,8 @@ class Mail(models.Model):
 
     def __str__(self) -> str:
         return self.subject
+
+    @property
+    def can_be_retried(self) -> bool:
+        failed = self.state == self.State.FAILED and not self.confidential
+        return failed or self.state == self.State.QUEUED
