@@ -79,7 +79,9 @@ def bring_due_forward(dues: Mapping[int, date]) -> int:
     return len(earlier)
 
 
-def cancel_debts(debts: Q, replacements: Mapping[int, int], reason: str, on: date) -> set[int]:
+def cancel_debts(
+    debts: Q, replacements: Mapping[int, int], reason: str, on: date, *, keep_interest: bool = True
+) -> set[int]:
     """Cancel debts, of which those of invoices may have a replacement (by serial).
 
     What was paid on each, and then what was written off, goes to its replacement.
@@ -104,7 +106,7 @@ def cancel_debts(debts: Q, replacements: Mapping[int, int], reason: str, on: dat
             settlement.pay(payment, successor[old.pk], amount)
     moved = {applied.payment.pk for applied in undone}
     ids = [old.pk for old in cancelled]
-    settlement.save(without_interest=moved)
+    settlement.save(without_interest=moved if keep_interest else ())
     Receivable.objects.filter(pk__in=ids).update(unpaid=0, cancelled_on=on)
 
     accruals = Accrual.objects.filter(settles__in=successor).values_list("pk", "settles")

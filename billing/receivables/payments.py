@@ -136,7 +136,7 @@ def _faults(rows: Sequence[NewPayment], stored: dict[str, Payment]) -> Iterator[
             message = _("A payment is 1 yen or more. To take one back, reverse it.")
             yield Fault(at, "amount", message)
         elif row.amount + row.fee >= MOST_YEN:
-            yield Fault(at, "amount", _("This amount is too large to be a payment."))
+            yield Fault(at, "amount", _("This amount is too large."))
         if row.method not in Payment.MONEY:
             yield Fault(at, "method", _("This is not a way to pay."))
         if row.invoice and billed_to.get(row.invoice) != row.customer:

@@ -11,6 +11,7 @@ from billing.models import Invoice
 from billing.receivables.interest import follow_allocations
 from billing.receivables.ledger import Posting, post
 from billing.receivables.models import Account, Allocation, Cause, Payment, Receivable
+from billing.receivables.receipt_upkeep import keep_receipts_true
 from billing.receivables.signals import settled
 from common.bulk import update_rows
 from contracts.catalog import TermsCatalog
@@ -126,6 +127,7 @@ class Settlement:
             for a in allocations
         )
         follow_allocations([a for a in allocations if a.payment_id not in without_interest])
+        keep_receipts_true(allocations)
         settled.send(
             Receivable,
             customer_ids={a.payment.customer_id for a in allocations},

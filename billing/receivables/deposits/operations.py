@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from billing.receivables import queries
-from billing.receivables.deposits import books, rules
+from billing.receivables.deposits import books, letters, rules
 from billing.receivables.models import Deposit, DepositRelease
 from common import audit
 from common.errors import Refused
@@ -57,6 +57,7 @@ def request_deposit(
     deposit.requested_on, deposit.due, deposit.reason = on, due, reason
     deposit.save()
     audit.record(gettext_noop("Requested a deposit"), deposit, expected_bill=monthly)
+    letters.requested(deposit, on)
     return deposit
 
 
@@ -65,6 +66,7 @@ def withdraw_request(deposit: Deposit) -> None:
     _begin(deposit, State.REQUESTED)
     deposit.state = State.WITHDRAWN
     deposit.save()
+    letters.drop_request(deposit)
 
 
 @transaction.atomic
@@ -73,6 +75,7 @@ def receive_deposit(deposit: Deposit, on: date) -> None:
     if deposit.contract.deposits.filter(received_on=on).exists():
         raise Refused(_("This contract already has a deposit received on %s.") % on)
     books.book_receipt(deposit, on)
+    letters.received(deposit, on)
 
 
 @transaction.atomic
@@ -84,6 +87,7 @@ def hold_again(deposit: Deposit, on: date, until: date | None = None) -> None:
         raise Refused(_("Give a day from %(first)s to %(last)s.") % {"first": on, "last": latest})
     deposit.held_until = until or latest
     deposit.save()
+    letters.held_again(deposit, on)
 
 
 @transaction.atomic
@@ -94,6 +98,7 @@ def set_off_deposit(deposit: Deposit, on: date) -> DepositRelease:
         raise Refused(_("Nothing is overdue on this contract."))
     release = books.book_set_off(deposit, owed, on)
     audit.record(gettext_noop("Set off a deposit"), deposit, amount=release.total)
+    letters.set_off(release)
     return release
 
 
@@ -104,6 +109,7 @@ def return_deposit(deposit: Deposit, on: date, offered_on: date | None = None) -
     _begin(deposit, State.HELD)
     release = books.book_return(deposit, on, offered_on)
     audit.record(gettext_noop("Returned a deposit"), deposit, amount=release.total)
+    letters.returned(release)
     return release
 
 

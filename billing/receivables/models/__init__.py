@@ -1,6 +1,7 @@
 from billing.receivables.models.deposit import Deposit, DepositRelease
 from billing.receivables.models.ledger import Account, Cause, Entry
 from billing.receivables.models.payment import Accrual, Allocation, Payment
+from billing.receivables.models.receipt import Receipt, ReceiptDue
 from billing.receivables.models.receivable import Receivable, WriteOff
 from billing.receivables.models.refund import Refund, RefundPart
 
@@ -13,6 +14,8 @@ __all__ = [
     "DepositRelease",
     "Entry",
     "Payment",
+    "Receipt",
+    "ReceiptDue",
     "Receivable",
     "Refund",
     "RefundPart",

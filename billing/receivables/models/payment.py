@@ -76,7 +76,7 @@ class Allocation(models.Model):
     payment = models.ForeignKey(Payment, models.PROTECT, related_name="allocations")
     receivable = models.ForeignKey(Receivable, models.PROTECT, related_name="allocations")
     amount = models.BigIntegerField(_("amount"))
-    on = models.DateField(_("date"))
+    on = models.DateField(_("date"), db_index=True)
 
     class Meta:
         default_permissions = ()

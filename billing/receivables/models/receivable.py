@@ -44,7 +44,15 @@ class Receivable(models.Model):
         verbose_name = _("receivable")
         verbose_name_plural = _("receivables")
         default_permissions = ["view"]
-        indexes = [models.Index(fields=["contract"], condition=OPEN, name="receivable_open")]
+        indexes = [
+            models.Index(fields=["contract"], condition=OPEN, name="receivable_open"),
+            models.Index(fields=["customer"], condition=OPEN, name="receivable_open_by_customer"),
+            models.Index(
+                fields=["cancelled_on"],
+                condition=Q(cancelled_on__isnull=False),
+                name="receivable_cancelled",
+            ),
+        ]
         constraints = [
             models.CheckConstraint(
                 condition=Q(unpaid__gte=0, unpaid__lte=F("amount")), name="unpaid_within_amount"
