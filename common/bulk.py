@@ -1,21 +1,42 @@
-"""Writing many rows without building a model instance for each."""
+"""Reading and writing many rows, without the ORM's cost for each."""
 
+import gc
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeVar
 
 from django.db import connection, models
+from django.db.models.expressions import RawSQL
+from pydantic_core import to_json
 
 T = TypeVar("T")
-
-_compact_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
 def chunks(items: Iterable[T], size: int) -> Iterable[list[T]]:
     iterator = iter(items)
     while chunk := list(islice(iterator, size)):
         yield chunk
+
+
+def id_set(ids: Iterable[int]) -> RawSQL:
+    """For `__in`: any number of ids as one parameter, where a list would take one for each."""
+    if connection.vendor == "postgresql":
+        return RawSQL("SELECT unnest(%s::bigint[])", [f"{{{','.join(map(str, ids))}}}"])
+    return RawSQL("SELECT value FROM json_each(%s)", [json.dumps(list(ids))])
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A batch keeps all its objects to the end, so looking for garbage among them is wasted."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def insert_rows(
@@ -44,7 +65,7 @@ def insert_rows(
 
 def _adapter(field: models.Field) -> Callable[[Any], Any] | None:
     if isinstance(field, models.JSONField):
-        return _compact_json
+        return lambda value: to_json(value).decode()
     if isinstance(field, models.DecimalField | models.DateTimeField):
         return lambda value: field.get_db_prep_save(value, connection)
     return None

@@ -20,7 +20,7 @@ def pack(values: Slots | Iterable[int]) -> bytes:
     return packed
 
 
-def unpack(packed: bytes) -> Slots:
+def unpack(packed: bytes | bytearray) -> Slots:
     """One row for each packed day."""
     return np.frombuffer(packed, dtype=DTYPE).reshape(-1, SLOTS_PER_DAY)
 

@@ -2,6 +2,7 @@ from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
+from common.bulk import id_set
 from contracts.models import Contract
 from formats.months import add_months, day_in_month, month_of
 from metering.models import PointReadingDate, ReadingDate
@@ -29,7 +30,7 @@ class ReadingCalendar:
             for area, day, month, on in moved.values_list("area", "reading_day", "month", "date")
         }
         announced = PointReadingDate.objects.filter(
-            supply_point__in=supply_point_ids, month__range=(first, last)
+            supply_point__in=id_set(supply_point_ids), month__range=(first, last)
         )
         self._announced = {
             (point, month): on

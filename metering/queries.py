@@ -37,10 +37,16 @@ _SPANS = {
 }
 _WITHIN = "supply_point_id = span.point AND day >= span.start AND day < span.until"
 _TABLE = DayReading._meta.db_table
+# Rows of (span, days from its start, packed days). PostgreSQL joins consecutive days into one.
 _DAYS = {
     "postgresql": f"""
-        SELECT n, day - span.start, wh
-        FROM span, LATERAL (SELECT day, wh FROM {_TABLE} WHERE {_WITHIN} OFFSET 0) reading
+        SELECT n, run.first, run.wh FROM span, LATERAL (
+            SELECT min(day) - span.start AS first, string_agg(wh, '' ORDER BY day) AS wh
+            FROM (
+                SELECT day, wh, day - (row_number() OVER (ORDER BY day))::integer AS unbroken
+                FROM {_TABLE} WHERE {_WITHIN}
+            ) days GROUP BY unbroken
+        ) run
     """,
     "sqlite": f"""
         SELECT n, CAST(julianday(day) - julianday(span.start) AS integer), wh
@@ -57,10 +63,11 @@ _PEAKS = f"""
 
 def slots_of(spans: Sequence[Span]) -> list[slots.Slots]:
     """For each span a row a day, with `MISSING` where nothing is stored."""
-    days = [[slots.MISSING_DAY] * span.days for span in spans]
+    days = [bytearray(slots.MISSING_DAY * span.days) for span in spans]
     for n, offset, wh in _query(spans, _DAYS[connection.vendor]):
-        days[n][offset] = wh
-    return [slots.unpack(b"".join(packed)) for packed in days]
+        start = offset * slots.BYTES_PER_DAY
+        days[n][start : start + len(wh)] = wh
+    return [slots.unpack(packed) for packed in days]
 
 
 def slots_between(supply_point_id: int, start: date, until: date) -> slots.Slots:

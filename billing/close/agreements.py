@@ -8,12 +8,13 @@ from django.utils import timezone
 
 from billing.close.tariffs import Tariffs
 from billing.rating import case
+from common.bulk import id_set
 from contracts.models import Contract, Event
 
 
 def agreements(contracts: Sequence[Contract], tariffs: Tariffs) -> list[case.Agreement]:
     stored = list(
-        Event.objects.filter(contract__in=[c.pk for c in contracts if c.pk]).order_by("start")
+        Event.objects.filter(contract__in=id_set(c.pk for c in contracts if c.pk)).order_by("start")
     )
     tariffs.load_plans({c.plan_id for c in contracts} | {e.plan_id for e in stored if e.plan_id})
     events: dict[int, list[case.Event]] = defaultdict(list)

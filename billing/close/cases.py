@@ -11,6 +11,7 @@ from billing.close.usage import UsageReader
 from billing.rating import Bill, Case, Incomplete, rate
 from billing.rating.case import Period, Usage
 from billing.rating.gaps import Gap
+from common.bulk import id_set
 from contracts.models import Contract
 from contracts.models.contract import ContractQuerySet
 from formats.months import add_months, iso_month
@@ -39,7 +40,7 @@ class Prepared:
 
 
 def contracts_to_rate(ids: Sequence[int]) -> ContractQuerySet:
-    return Contract.objects.filter(pk__in=ids).select_related("customer", "supply_point")
+    return Contract.objects.filter(pk__in=id_set(ids)).select_related("customer", "supply_point")
 
 
 def prepare(contracts: Sequence[Contract], month: date, tariffs: Tariffs) -> list[Prepared]:

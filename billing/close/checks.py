@@ -15,6 +15,7 @@ from billing.close.tariffs import Tariffs
 from billing.models import Invoice
 from billing.rating import Bill, Case
 from billing.rating.adjustments import unit_prices
+from common.bulk import id_set
 from formats.months import add_months
 
 
@@ -32,7 +33,7 @@ class Checks:
         self._earlier_prices: dict[str, dict[str, Decimal]] = {}
         self._past: dict[int, list[PastBill]] = defaultdict(list)
         bills = Invoice.objects.live_bills().filter(
-            contract__in=[p.contract.pk for p in prepared],
+            contract__in=id_set(p.contract.pk for p in prepared),
             month__range=(add_months(month, -12), self._last_month),
         )
         columns = ("contract", "month", "first_day", "last_day", "kwh", "total")

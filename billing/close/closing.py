@@ -20,7 +20,7 @@ from billing.rating import Bill, Gap
 from billing.rating.case import Period
 from billing.rating.due import obligation_date
 from billing.receivables.queries import unpaid_by_contract
-from common.bulk import chunks, insert_rows
+from common.bulk import chunks, id_set, insert_rows
 from contracts.models import Contract, FollowUp, Issuer
 from formats.months import DAY, add_months
 from metering.calendar import Meter, ReadingCalendar
@@ -76,7 +76,7 @@ def close_batch(run: Run, contract_ids: Sequence[int], on: date) -> Tally:
     assert run.month
     month, hold_flagged = run.month, run.options.get("hold_flagged", False)
     if not run.dry_run:
-        begin_issuing(Contract.objects.filter(pk__in=contract_ids).values("customer"))
+        begin_issuing(Contract.objects.filter(pk__in=id_set(contract_ids)).values("customer"))
     tariffs, issuer = Tariffs(), Issuer.load()
     outcomes, waiting = _rate_unbilled(contract_ids, month, on, tariffs, issuer)
 
@@ -86,8 +86,8 @@ def close_batch(run: Run, contract_ids: Sequence[int], on: date) -> Tally:
         for outcome in outcomes:
             outcome.flags = checks.flags(outcome.prepared, outcome.bill) if outcome.bill else []
 
-    holds = Hold.objects.filter(month=month, contract__in=contract_ids).exclude(
-        contract__in=waiting
+    holds = Hold.objects.filter(month=month, contract__in=id_set(contract_ids)).exclude(
+        contract__in=id_set(waiting)
     )
     earlier = {hold.contract_id: hold for hold in holds}
     ready: list[tuple[Outcome, Bill]] = []
@@ -138,7 +138,7 @@ def _rate_unbilled(
     """The outcomes of the bills that are due, and the contracts whose period is not over."""
     before, after = add_months(month, -1), add_months(month, 1)
     bills = Invoice.objects.live_bills().filter(
-        contract__in=contract_ids, month__range=(before, after)
+        contract__in=id_set(contract_ids), month__range=(before, after)
     )
     issued = {
         row[:2]: row[2:]
@@ -146,7 +146,7 @@ def _rate_unbilled(
     }
     unbilled = [pk for pk in contract_ids if (pk, month) not in issued]
     charges: dict[int, list[Charge]] = defaultdict(list)
-    for charge in Charge.objects.waiting().filter(contract__in=unbilled).order_by("pk"):
+    for charge in Charge.objects.waiting().filter(contract__in=id_set(unbilled)).order_by("pk"):
         charges[charge.contract_id].append(charge)
 
     outcomes, waiting = [], []

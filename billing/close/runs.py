@@ -16,7 +16,7 @@ from billing.close import closing, correcting, simulation
 from billing.close.models import Batch, Run
 from billing.close.tally import Tally
 from common import audit
-from common.bulk import chunks
+from common.bulk import chunks, collector_paused
 
 logger = logging.getLogger(__name__)
 
@@ -61,7 +61,7 @@ def work_once(run_id: int, *, wait: bool = False, today: date | None = None) -> 
             waiting = run.batches.filter(done=False).order_by("pk")
             if batch := waiting.select_for_update(skip_locked=not wait).first():
                 on = today if today and run.on == timezone.localdate(run.started_at) else run.on
-                with audit.acting_as(run.started_by):
+                with audit.acting_as(run.started_by), collector_paused():
                     tally = _work(run, batch.contract_ids, on)
                 waiting.filter(pk=batch.pk).update(done=True, contract_ids=[], **tally._asdict())
     except Exception as error:

@@ -8,6 +8,7 @@ from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
 from billing.rating.case import PastMonth, Period, Series
+from common.bulk import id_set
 from contracts.models import Contract
 from formats.months import add_months, month_of
 from metering.calendar import Meter, ReadingCalendar
@@ -46,7 +47,7 @@ class UsageReader:
         self._read_figures(points, month, month)
         self._tenancies: dict[int, list[Tenancy]] = defaultdict(list)
         for point, *tenancy in (
-            Contract.objects.filter(supply_point__in=points)
+            Contract.objects.filter(supply_point__in=id_set(points))
             .supplied_between(date.min, None)
             .values_list("supply_point", "pk", "customer", "start", "supplied_until")
         ):
@@ -58,7 +59,9 @@ class UsageReader:
             self._fill_history()
 
     def _read_figures(self, points: set[int], first: date, last: date) -> None:
-        figures = MonthlyFigure.objects.filter(supply_point__in=points, month__range=(first, last))
+        figures = MonthlyFigure.objects.filter(
+            supply_point__in=id_set(points), month__range=(first, last)
+        )
         for row in figures.values_list("supply_point", "month", "contract", *Figure._fields):
             self._figures[row[:3]] = Figure(*row[3:])
 
