@@ -5,3 +5,9 @@ from django.utils.translation import gettext_lazy as _
 class CollectionsConfig(AppConfig):
     name = "billing.collections"
     verbose_name = _("Collections")
+
+    def ready(self) -> None:
+        from billing.collections.withdrawal import on_settled
+        from billing.receivables.signals import settled
+
+        settled.connect(on_settled)
