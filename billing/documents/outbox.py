@@ -9,6 +9,7 @@ from django.db.models import Case, TextField, Value, When
 
 from billing.documents.models import Document, Mail
 from billing.documents.operations import send_by_post
+from billing.documents.templatetags.documents import one_line
 from billing.models import Invoice
 from common.bulk import chunks
 from contracts.models import Customer, Issuer
@@ -57,11 +58,6 @@ def drop_mail(keys: str | Iterable[str]) -> int:
         unsent.filter(key__in=chunk).update(state=Mail.State.DROPPED, body=body)
         for chunk in chunks([keys] if isinstance(keys, str) else keys, 500)
     )
-
-
-def one_line(text: str) -> str:
-    """Fit for a header: every kind of line break becomes a space."""
-    return " ".join(text.splitlines()).strip()
 
 
 def _mail(message: Message, issuer: Issuer) -> Mail:

@@ -21,8 +21,8 @@ from django.utils.translation import gettext_noop
 from billing.documents import follow_ups
 from billing.documents.files import document_pdf
 from billing.documents.models import Mail
-from billing.documents.outbox import one_line
 from billing.documents.outcome import Outcome
+from billing.documents.templatetags.documents import one_line
 from common import audit
 from common.errors import Refused
 from contracts.models import Issuer

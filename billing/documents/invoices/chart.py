@@ -1,50 +1,53 @@
-"""The geometry of a monthly bar chart, in tenths of a millimetre."""
+"""A monthly bar chart, in CSS pixels.
 
-from collections.abc import Sequence
+Its labels are two lines of text with a tab stop under each bar. Every separate piece of text
+costs WeasyPrint about a millisecond, so a label apiece would add a quarter to an invoice's time.
+"""
+
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
 
-_TALLEST, _BASELINE = 150, 185
-_LABEL_GAP = 9
-_DIGIT_WIDTH = 11
-
-
-class Label(NamedTuple):
-    x: int
-    y: int
-    text: str
+HEIGHT = 64
+# Widths in ems, in IPAexGothic. Another font only puts the labels slightly off centre.
+_SPACE, _DIGIT = 0.27, 0.63
 
 
 @dataclass(frozen=True, slots=True)
 class Chart:
     unit: str
+    pitch: int  # from one bar to the next
     width: int
+    font_size: float
     earlier_bars: str  # SVG path data
     latest_bar: str
-    values: list[Label]
-    months: list[Label]
-    years: list[Label]
-    baseline: int = _BASELINE
+    months: str
+    values: str
+    height: int = HEIGHT
 
 
-def bar_chart(series: Sequence[tuple[str, int | None]], unit: str, width: int) -> Chart:
+def bar_chart(series: Sequence[tuple[str, int | None]], unit: str, pitch: int) -> Chart:
     """`series` has (`2026-10`, value), where None is a month without a figure."""
-    pitch = width // len(series)
-    bar_width = min(pitch * 2 // 3, 70)
     largest = max(value or 0 for _, value in series)
-    in_thousands = len(f"{largest:,}") * _DIGIT_WIDTH > pitch
-    bars, values, months, years = [], [], [], []
-    for at, (month, value) in enumerate(series):
-        middle = (width - pitch * len(series)) // 2 + pitch * at + pitch // 2
-        height = max(value * _TALLEST // largest, 1) if value else 0
-        bars.append(f"M{middle - bar_width // 2} {_BASELINE}v{-height}h{bar_width}v{height}z")
-        values.append(Label(middle, _BASELINE - height - _LABEL_GAP, _text(value, in_thousands)))
-        months.append(Label(middle, _BASELINE + 27, f"{int(month[5:])}月"))
-        if at == 0 or month.endswith("-01"):
-            years.append(Label(middle, _BASELINE + 50, month[:4]))
-    unit = f"千{unit}" if in_thousands else unit
-    return Chart(unit, width, "".join(bars[:-1]), bars[-1], values, months, years)
+    font_size = min(pitch * 0.31, 9)
+    room = pitch / font_size
+    in_thousands = _width(f"{largest:,}") > room - _SPACE
+    width = min(pitch * 2 // 3, 28)
+    heights = [max(value * HEIGHT / largest, 0.5) if value else 0 for _, value in series]
+    bars = [
+        f"M{pitch * at + (pitch - width) / 2} {HEIGHT}v-{height:.1f}h{width}V{HEIGHT}z"
+        for at, height in enumerate(heights)
+    ]
+    return Chart(
+        unit=f"千{unit}" if in_thousands else unit,
+        pitch=pitch,
+        width=pitch * len(series),
+        font_size=font_size,
+        earlier_bars="".join(bars[:-1]),
+        latest_bar=bars[-1],
+        months=_centred((f"{int(month[5:])}月" for month, _ in series), room),
+        values=_centred((_text(value, in_thousands) for _, value in series), room),
+    )
 
 
 def _text(value: int | None, in_thousands: bool) -> str:
@@ -52,4 +55,13 @@ def _text(value: int | None, in_thousands: bool) -> str:
         return "−"
     if not in_thousands:
         return f"{value:,}"
-    return f"{Decimal(value) / 1000:,.{1 if value < 999_950 else 0}f}"
+    thousands = Decimal(value) / 1000
+    return f"{thousands:.1f}" if value < 999_950 else f"{thousands:.0f}"
+
+
+def _centred(labels: Iterable[str], room: float) -> str:
+    return "\t".join(" " * int((room - _width(text)) / 2 / _SPACE + 0.4) + text for text in labels)
+
+
+def _width(text: str) -> float:
+    return sum(_SPACE if c in ",." else 1 if c == "月" else _DIGIT for c in text)

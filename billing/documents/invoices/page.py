@@ -15,8 +15,8 @@ _UNIT_PRICES = {
 }
 _SIZE_LABELS = {"A": "契約電流", "kVA": "契約容量", "kW": "契約電力"}
 _PAYMENT_METHODS = {"debit": "口座振替", "transfer": "銀行振込", "card": "クレジットカード"}
-_FULL_WIDTH, _HALF_WIDTH = 1800, 870
-_UNPAID_LISTED = 6
+_WIDE_PITCH, _NARROW_PITCH = 52, 25  # 13 bars across the page, or half of it
+_UNPAID_LISTED = 4
 
 
 def title_of(invoice: Invoice) -> str:
@@ -39,7 +39,6 @@ def page_context(invoice: Invoice, history: History) -> dict[str, Any]:
         "invoice": invoice,
         "is_credit_note": invoice.kind == Invoice.Kind.CREDIT_NOTE,
         "magnitude": abs(invoice.total),
-        "tax_magnitude": abs(invoice.tax),
         "kwh": abs(invoice.kwh),
         "days": (invoice.last_day - invoice.first_day).days + 1,
         "payment_method": payment_method(invoice),
@@ -62,6 +61,6 @@ def _charts(history: History, *, has_demand: bool) -> dict[str, Any]:
     usage = [(month, kwh) for month, kwh, _ in history]
     demand = [(month, kw) for month, _, kw in history]
     return {
-        "usage_chart": bar_chart(usage, "kWh", _HALF_WIDTH if has_demand else _FULL_WIDTH),
-        "demand_chart": has_demand and bar_chart(demand, "kW", _HALF_WIDTH),
+        "usage_chart": bar_chart(usage, "kWh", _NARROW_PITCH if has_demand else _WIDE_PITCH),
+        "demand_chart": has_demand and bar_chart(demand, "kW", _NARROW_PITCH),
     }

@@ -1,7 +1,10 @@
 """HTML to PDF. WeasyPrint is imported on first use, so that other commands start fast."""
 
+import gc
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from threading import Lock
 from typing import Any
@@ -32,6 +35,20 @@ def _renderer(process: int) -> "Renderer":
     return Renderer()
 
 
+@contextmanager
+def _collecting_afterwards() -> Iterator[None]:
+    """A layout is all garbage once written. Collecting it then, and not before, keeps memory flat
+    and spares the full collections that its survival would set off."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+            gc.collect(0)
+
+
 class Renderer:
     """Keeps the fonts and parsed stylesheets from one document to the next."""
 
@@ -54,7 +71,7 @@ class Renderer:
             )
 
     def render(self, html: str, stylesheet: str, colour: str) -> bytes:
-        with self._lock:
+        with self._lock, _collecting_afterwards():
             content, missing = self._write(html, [self._stylesheet(stylesheet, colour)])
         if missing:
             message = _(

@@ -71,6 +71,19 @@ def supply_point(digits: str) -> str:
     return "-".join([digits[:2], *(digits[at : at + 4] for at in range(2, len(digits), 4))])
 
 
+@register.filter
+def one_line(text: str) -> str:
+    """Every kind of line break becomes a space."""
+    return " ".join(text.splitlines()).strip()
+
+
+@register.filter
+def address_size(recipient: dict[str, str]) -> str:
+    """The class of type in which this name and address fit an envelope's window."""
+    length = len(recipient["address"]) + 2 * len(recipient["name"])
+    return "normal" if length <= 90 else "small" if length <= 200 else "tiny"
+
+
 def _day(value: date | str) -> date:
     if isinstance(value, date):
         return value
