@@ -47,7 +47,7 @@ class Invoice(models.Model):
         Customer, models.PROTECT, related_name="invoices", verbose_name=_("customer")
     )
     month = MonthField(_("billing month"))
-    issued = models.DateField(_("issued"), db_index=True)
+    issued = models.DateField(_("issued"))
     obligation = models.DateField(_("obligation date"))
     due = models.DateField(_("due date"), null=True)
     first_day = models.DateField(_("first day"))
@@ -78,6 +78,9 @@ class Invoice(models.Model):
         default_permissions = ["view"]
         indexes = [
             models.Index(fields=["contract", "month"], name="invoice_by_contract"),
+            models.Index(fields=["month", "serial", "total"], name="invoice_by_month"),
+            models.Index(fields=["issued", "serial"], name="invoice_by_date"),
+            models.Index(fields=["total", "serial"], name="invoice_by_total"),
             models.Index(
                 fields=["serial"], condition=Q(delivered_at=None), name="invoice_to_deliver"
             ),

@@ -6,15 +6,14 @@ from django.core.management.commands import makemessages
 
 from common.discovery import our_apps
 
-# Code outside any app, by the app whose catalog translates it.
+_STAFF_PAGES = ("contracts/admin", "metering/admin", "billing/admin", "billing/close/admin")
+
+# Code that another app's catalog translates. The first match wins.
 ADOPTED = {
-    "common/staff": "staff",
-    "common/charts.py": "staff",
-    "common/importing": "imports",
     "formats/zengin": "bank",
-    "formats": "imports",
-    "config": "staff",
-    "templates": "staff",
+    **dict.fromkeys(("formats", "common/importing"), "imports"),
+    **dict.fromkeys(("config", "templates", "common/staff", "common/charts.py"), "staff"),
+    **dict.fromkeys(_STAFF_PAGES, "staff"),
 }
 
 
