@@ -103,10 +103,10 @@ def apply_insolvencies(customer_ids: Collection[int], on: date) -> int:
                 title="支払期限の変更のお知らせ",
                 customer=contract.customer,
                 contract=contract,
+                terms=terms,
                 clause=terms.payment.clause,
                 days=terms.payment.insolvency_days,
                 **letters.listing(own),
-                **letters.citing(terms),
             )
         )
     letters.send(written, on)

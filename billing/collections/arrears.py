@@ -77,7 +77,7 @@ def cleared(notices: Sequence[Notice]) -> dict[int, date]:
     It goes by the payments' dates, so it does not matter when they were recorded, nor that
     a later bill has fallen overdue since.
     """
-    days = {}
+    days: dict[int, date] = {}
     for chunk in chunks((notice for notice in notices if notice.due_through), 2000):
         # What is unpaid rules out most; only for the rest is the history of payments read.
         hopeful = _days_clear(chunk, _debts(chunk, with_paid=False))

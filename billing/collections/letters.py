@@ -24,6 +24,7 @@ def letter(
     title: str,
     customer: Customer,
     contract: Contract | None = None,
+    terms: Terms | None = None,
     by_post: bool = False,
     **context: Any,
 ) -> Letter:
@@ -31,6 +32,11 @@ def letter(
     if contract:
         point = contract.supply_point
         context["contract"] = {"code": contract.code, "point": point.number, "place": point.address}
+    if terms:
+        context |= {
+            "terms": terms.name,
+            "interest_clause": terms.interest and terms.interest.clause,
+        }
     return Letter(
         key=key,
         kind=name,
@@ -56,15 +62,11 @@ def listing(debts: Iterable[Receivable], codes: dict[int, str] | None = None) ->
         }
         for debt in debts
     ]
-    return {"debts": rows, "total": sum(row["unpaid"] for row in rows)}  # type: ignore[misc]
+    return {"debts": rows, "total": sum(row["unpaid"] for row in rows)}
 
 
 def contract_codes(customer_id: int) -> dict[int, str]:
     return dict(Contract.objects.filter(customer=customer_id).values_list("pk", "code"))
-
-
-def citing(terms: Terms) -> dict[str, str]:
-    return {"terms": terms.name, "interest_clause": terms.interest.clause if terms.interest else ""}
 
 
 def send(letters: Sequence[Letter], on: date) -> list[Document]:

@@ -123,6 +123,7 @@ def _carry_out(measure: Measure, on: date, *, ask_grid: bool = True) -> Measure:
         title="電気需給契約の解除のお知らせ" if ends else "電気の供給停止のお知らせ",
         customer=contract.customer,
         contract=contract,
+        terms=terms,
         by_post=terms.overdue.in_writing,
         step=measure.step,
         day=day,
@@ -135,7 +136,6 @@ def _carry_out(measure: Measure, on: date, *, ask_grid: bool = True) -> Measure:
         **letters.listing(
             debts, letters.contract_codes(contract.customer_id) if elsewhere else None
         ),
-        **letters.citing(terms),
     )
     letters.send([letter], on)
     action = gettext_noop("Terminated a contract") if ends else gettext_noop("Suspended supply")
@@ -181,10 +181,10 @@ def resume(suspension: Measure, on: date, *, despite_arrears: str = "") -> None:
         title="電気の供給再開のお知らせ",
         customer=contract.customer,
         contract=contract,
+        terms=terms,
         stopped=suspension.day,
         day=on,
         clause=terms.overdue.resume_clause,
-        **letters.citing(terms),
     )
     letters.send([letter], on)
     audit.record(gettext_noop("Resumed supply"), contract, day=on, reason=despite_arrears)

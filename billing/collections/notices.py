@@ -181,6 +181,7 @@ def _send(drafts: Sequence[_Draft], on: date) -> list[Notice]:
                 title=_TITLES[notice.kind],
                 customer=notice.customer,
                 contract=notice.contract,
+                terms=terms,
                 by_post=rule.in_writing,
                 step=notice.kind,
                 reason=notice.reason,
@@ -193,7 +194,6 @@ def _send(drafts: Sequence[_Draft], on: date) -> list[Notice]:
                 **letters.listing(
                     debts, letters.contract_codes(notice.customer_id) if across else None
                 ),
-                **letters.citing(terms),
             )
         )
     for notice, document in zip(notices, letters.send(written, on), strict=True):

@@ -34,10 +34,10 @@ def remind(customer_ids: Collection[int], policy: OverduePolicy, on: date) -> in
                 title="電気料金お支払いのお願い",
                 customer=debt.customer,
                 contract=debt.contract,
+                terms=terms,
                 fee=fee and {"yen": fee.amount, "clause": fee.clause},
                 ends_in=terms.overdue.ends_in if _at_stake(debt, on) else "",
                 **letters.listing([debt]),
-                **letters.citing(terms),
             )
         )
     Charge.objects.bulk_create(fees, batch_size=500)

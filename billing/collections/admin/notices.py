@@ -165,8 +165,8 @@ class Approve(staff.ObjectOperation):
             text = _("The notice has not been mailed or posted. The customer may not know of it.")
             yield staff.Notice(text, "danger")
         elif (days := (self.today - went_out).days) < (notice.earliest - notice.sent).days:
-            text = _("The notice went out late: the customer has had only %s days.") % days
-            yield staff.Notice(text, "danger")
+            text = _("The notice went out late: the customer has had only %s days.")
+            yield staff.Notice(text % days, "danger")
         yield from pause_warnings(notice.customer_id, self.today)
         yield Facts(
             [
