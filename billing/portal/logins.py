@@ -13,8 +13,8 @@ from billing.portal.models import Membership
 from common import audit
 from contracts.models import Customer
 
-# Each costs a password check. Those beyond it sign in by customer number.
-_LOGINS_AN_ADDRESS = 5
+# Logins tried for one email address, each costing a password check. The rest go by number.
+MOST = 5
 
 
 def typed_form(text: str) -> str:
@@ -22,12 +22,15 @@ def typed_form(text: str) -> str:
     return normalize("NFKC", text).strip().upper()
 
 
+def named(name: str) -> Q:
+    """Customers with this number or email address."""
+    return Q(code__iexact=name) | Q(email__iexact=name) if name else Q(pk=None)
+
+
 def logins_named(name: str) -> list[User]:
-    """The logins that hold a customer with this number or email address."""
-    named = Q(customer__code__iexact=name) | Q(customer__email__iexact=name)
-    holding = Membership.objects.filter(named if name else Q(pk=None)).values("user")
+    holding = Customer.objects.filter(named(name)).values("membership__user")
     users = User.objects.filter(pk__in=holding, is_active=True, is_staff=False)
-    return list(users.order_by("-pk")[:_LOGINS_AN_ADDRESS])
+    return list(users.order_by("-pk")[:MOST])
 
 
 def customers_of(user: User) -> list[Customer]:
