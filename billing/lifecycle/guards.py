@@ -1,13 +1,19 @@
 """Checks that several procedures share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 
+from django.core.exceptions import ValidationError
 from django.db.models import Max
 from django.utils.translation import gettext_lazy as _
 
+from billing.lifecycle.dates import Readings
 from billing.lifecycle.proposal import Proposal
 from common.errors import Refused
-from contracts.models import Contract, Plan
+from contracts.models import Contract, Event, Plan
+from contracts.models.event import midnight
+from contracts.terms import Terms
 
 
 def require_supplied(contract: Contract, day: date) -> None:
@@ -35,3 +41,31 @@ def warn_if_billed(proposal: Proposal, day: date) -> None:
             _("Bills are issued through %(day)s. Those that change will come up for correction."),
             day=billed,
         )
+
+
+def check_reading_date(proposal: Proposal, terms: Terms) -> None:
+    day = proposal.effective_on
+    following = Readings(proposal.contract).first_from(day)
+    if terms.resizing.on_reading_dates and day not in (following, proposal.contract.start):
+        message = _("Changes take effect on a reading date. The next is %(day)s.")
+        proposal.forbid(message, terms.resizing.clause, day=following)
+
+
+def new_event(
+    contract: Contract, kind: str, day: date, *, replacing: bool = False, **fields: object
+) -> Event:
+    """Unsaved, and known to be allowed."""
+    event = Event(contract=contract, kind=kind, start=midnight(day), **fields)
+    if not replacing and contract.events.filter(kind=kind, start=event.start).exists():
+        raise Refused(_("Such a change already takes effect on %s. Withdraw it first.") % day)
+    with refusing_invalid():
+        event.full_clean(validate_constraints=False)
+    return event
+
+
+@contextmanager
+def refusing_invalid() -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        raise Refused(" ".join(error.messages)) from error

@@ -1,11 +1,15 @@
 """Carrying out a proposal, and recording it."""
 
-from django.core.exceptions import ValidationError
+from collections.abc import Sequence
+from datetime import date
+
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.close.charges import invoice_charges
 from billing.close.issuing import begin_issuing
+from billing.lifecycle.guards import refusing_invalid
+from billing.lifecycle.letters import Cover, Letter, send_letters
 from billing.lifecycle.models import Procedure
 from billing.lifecycle.proposal import Proposal
 from billing.lifecycle.wording import source
@@ -24,7 +28,7 @@ def carry_out(proposal: Proposal, *, agreement: str = "", own_invoice: bool = Fa
     contract = _locked(proposal)
     for name, value in proposal.changes.items():
         setattr(contract, name, value)
-    try:
+    with refusing_invalid():
         if proposal.changes:
             contract.full_clean()
             contract.save()
@@ -33,13 +37,11 @@ def carry_out(proposal: Proposal, *, agreement: str = "", own_invoice: bool = Fa
         if proposal.event:
             proposal.event.full_clean()
             proposal.event.save()
-    except ValidationError as error:
-        raise Refused(" ".join(error.messages)) from error
 
     procedure = Procedure.objects.create(
         kind=proposal.kind,
         contract=contract,
-        customer=contract.customer,
+        customer=proposal.contract.customer,  # on a change of name, the predecessor
         done_on=proposal.on,
         effective_on=proposal.effective_on,
         by=audit.current_actor()[:200],
@@ -54,8 +56,21 @@ def carry_out(proposal: Proposal, *, agreement: str = "", own_invoice: bool = Fa
     audit.record(source(proposal.kind.label), contract, effective_on=proposal.effective_on)
     if charges and own_invoice:
         invoice_charges([charge.pk for charge in charges], proposal.on)
+    if proposal.letter:
+        fees = [*proposal.fees, *proposal.final_bill_fees]
+        told = dict.fromkeys([contract.customer, proposal.contract.customer])  # a predecessor too
+        send_letters([Letter(procedure, to, proposal.letter, fees) for to in told], proposal.on)
     proposal.contract.refresh_from_db()
     return procedure
+
+
+def record_notices(notices: Sequence[tuple[Procedure, Cover]], on: date) -> None:
+    """Store and send many notices that change nothing, in a fixed number of queries."""
+    for procedure, _cover in notices:
+        procedure.customer, procedure.done_on = procedure.contract.customer, on
+        procedure.by = audit.current_actor()[:200]
+    Procedure.objects.bulk_create([procedure for procedure, _cover in notices])
+    send_letters([Letter(p, p.customer, cover) for p, cover in notices], on)
 
 
 def _locked(proposal: Proposal) -> Contract:

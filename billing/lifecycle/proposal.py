@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 
+from billing.lifecycle.letters import Cover
 from billing.lifecycle.models import Announcement, Procedure
 from billing.lifecycle.wording import Fact, Remark
 from billing.rating.case import Extra
@@ -19,11 +20,11 @@ class Proposal:
     on: date
     effective_on: date
     clause: str
+    letter: Cover | None = None
 
     facts: list[Fact] = field(default_factory=list)
     objections: list[Remark] = field(default_factory=list)  # forbidden unless both sides agreed
     warnings: list[Remark] = field(default_factory=list)  # for staff only
-    statements: list[str] = field(default_factory=list)  # in Japanese, for the customer's letter
     fees: list[Extra] = field(default_factory=list)  # each becomes a `Charge`
     final_bill_fees: list[Extra] = field(default_factory=list)  # rating will add these itself
     needs_approval: bool = False

@@ -1,5 +1,6 @@
 """What a procedure says, kept so that it can be shown in either language later."""
 
+from collections.abc import Callable
 from datetime import date
 from typing import Literal, NamedTuple
 
@@ -14,6 +15,15 @@ def source(text: object) -> str:
         return str(text)
 
 
+def bill_of(month: date) -> str:
+    """`2026年10月分`"""
+    return f"{month.year}年{month.month}月分"
+
+
+def bills_of(first: date, last: date) -> str:
+    return bill_of(first) if first == last else f"{bill_of(first)}～{bill_of(last)}"
+
+
 class Fact(NamedTuple):
     label: str
     value: str
@@ -25,9 +35,9 @@ class Fact(NamedTuple):
             return cls(source(label), source(value), "words")
         return cls(source(label), str(value), "date" if isinstance(value, date) else "text")
 
-    def shown(self) -> tuple[str, str]:
+    def shown(self, write_date: Callable[[date], str] = formats.date_format) -> tuple[str, str]:
         if self.form == "date":
-            return gettext(self.label), formats.date_format(date.fromisoformat(self.value))
+            return gettext(self.label), write_date(date.fromisoformat(self.value))
         return gettext(self.label), gettext(self.value) if self.form == "words" else self.value
 
 

@@ -34,17 +34,6 @@ class LateNotice(Section):
     months: Positive
 
 
-class Ground(Section):
-    """A reason for ending a contract outside the customer's ordinary cancellation."""
-
-    clause: Clause
-    notice_days: Days = 0
-    makes_all_due: bool = False
-
-
-GroundName = Literal["still_suspended", "breach", "insolvency", "antisocial", "retailer_at_fault"]
-
-
 class Cancellation(Section):
     clause: Clause
     notice_months: Months = 0
@@ -56,8 +45,8 @@ class Cancellation(Section):
     move_out_clause: Clause | None = None
     force_majeure_clause: Clause
     force_majeure_notice_days: Days = 0  # that the retailer must give
+    retailer_at_fault_clause: Clause | None = None
     by_retailer: bool = False  # it may cancel on the same notice as the customer
-    grounds: dict[GroundName, Ground] = {}
 
 
 class PriceChange(Section):
@@ -85,3 +74,4 @@ class Clauses(Section):
     tax: Clause
     damage: Clause | None = None
     ancillary: Clause | None = None
+    handling_fee: Clause | None = None  # on top of the costs that are passed on

@@ -90,6 +90,9 @@ class Procedure(models.Model):
     def __str__(self) -> str:
         return f"{self.contract} {self.get_kind_display()}"
 
+    def document_key(self, recipient_id: int | str) -> str:
+        return f"procedure/{self.pk}/{recipient_id}"
+
     def shown_facts(self) -> list[tuple[str, str]]:
         return [Fact(*fact).shown() for fact in self.facts]
 
