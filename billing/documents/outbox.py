@@ -6,12 +6,17 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Case, TextField, Value, When
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
+from billing.documents import follow_ups
 from billing.documents.models import Document, Mail
 from billing.documents.operations import send_by_post
 from billing.documents.templatetags.documents import one_line
 from billing.models import Invoice
+from common import audit
 from common.bulk import chunks
+from common.errors import Refused
 from contracts.models import Customer, Issuer
 
 
@@ -58,6 +63,17 @@ def drop_mail(keys: str | Iterable[str]) -> int:
         unsent.filter(key__in=chunk).update(state=Mail.State.DROPPED, body=body)
         for chunk in chunks([keys] if isinstance(keys, str) else keys, 500)
     )
+
+
+@transaction.atomic
+def withdraw(mail: Mail, *, post_instead: bool = False) -> None:
+    """A person's decision not to send it."""
+    if not drop_mail(mail.key):
+        raise Refused(_("This mail has been sent meanwhile."))
+    if post_instead and mail.enclosure:
+        send_by_post([mail.enclosure])
+    follow_ups.settle(f"mail:{mail.pk}")
+    audit.record(gettext_noop("Withdrew a mail"), mail)
 
 
 def _mail(message: Message, issuer: Issuer) -> Mail:

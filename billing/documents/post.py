@@ -20,6 +20,7 @@ from common.bulk import chunks
 from common.errors import Refused
 
 LETTERS_PER_FILE = 2000  # merging needs them all in memory
+PRINT_ORDER = ("document__customer", "pk")  # keeps a customer's letters together
 
 
 @dataclass(slots=True)
@@ -29,9 +30,8 @@ class Post:
 
 
 def waiting(on: date) -> QuerySet[PostItem]:
-    """In the order of printing, which keeps a customer's letters together."""
     items = PostItem.objects.filter(batch=None, dropped=False, document__issued__lte=on)
-    return items.order_by("document__customer", "pk")
+    return items.order_by(*PRINT_ORDER)
 
 
 def make_post(on: date) -> Post:

@@ -5,6 +5,10 @@ from django.db.models import Count, Q
 
 from billing.documents.models import Document, Mail, PostItem
 from billing.models import Invoice
+from contracts.models import Customer
+from formats.identifiers import search_form
+
+_CUSTOMERS_SEARCHED = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +33,12 @@ class DeliveryStatus:
     def is_complete(self) -> bool:
         waiting = self.unpublished + self.mail_waiting + self.mail_failed + self.post_waiting
         return not waiting and self.rendered == self.invoices
+
+
+def customers_matching(term: str) -> list[int]:
+    """Ids first, so that the far larger tables of documents and mail are read by index."""
+    found = Customer.objects.filter(search_text__contains=search_form(term))
+    return list(found.values_list("pk", flat=True)[:_CUSTOMERS_SEARCHED])
 
 
 def delivery_status(month: date) -> DeliveryStatus:

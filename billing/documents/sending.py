@@ -15,7 +15,6 @@ from django.core.mail.backends.base import BaseEmailBackend
 from django.db import DatabaseError, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
-from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from billing.documents import follow_ups
@@ -24,6 +23,7 @@ from billing.documents.models import Mail
 from billing.documents.outcome import Outcome
 from billing.documents.templatetags.documents import one_line
 from common import audit
+from common.bulk import chunks, update_rows
 from common.errors import Refused
 from contracts.models import Issuer
 
@@ -46,16 +46,19 @@ def send_now(ids: Iterable[int] | None = None) -> Outcome:
 
 
 @transaction.atomic
-def retry(mail: Mail) -> None:
-    """Start afresh on mail that has not gone, at the customer's address as it is now."""
-    mail = Mail.objects.select_for_update().get(pk=mail.pk)
-    if not mail.can_be_retried:
-        raise Refused(_("This mail can no longer be sent."))
-    if mail.customer and mail.customer.email and not mail.confidential:
-        mail.to = mail.customer.email
-    mail.state, mail.attempts, mail.retry_at = State.QUEUED, 0, timezone.now()
-    mail.save()
-    audit.record(gettext_noop("Queued mail again"), mail, to=mail.to)
+def retry(ids: Iterable[int]) -> int:
+    """Start afresh on those that have not gone, at their customers' addresses as they are now."""
+    retried = 0
+    for chunk in chunks(ids, 500):
+        unsent = Mail.objects.retriable().filter(pk__in=chunk).select_related("customer")
+        mails = list(unsent.select_for_update(of=["self"]).order_by("pk"))
+        moved = {mail.pk: mail.current_address for mail in mails if mail.current_address != mail.to}
+        update_rows(Mail, "to", moved)
+        retried += Mail.objects.filter(pk__in=[mail.pk for mail in mails]).update(
+            state=State.QUEUED, attempts=0, retry_at=timezone.now()
+        )
+        audit.record_each(gettext_noop("Queued mail again"), mails)
+    return retried
 
 
 def _send(among: QuerySet[Mail], limit: int | None = None) -> Outcome:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-HEIGHT = 64
+HEIGHT = 70
 # Widths in ems, in IPAexGothic. Another font only puts the labels slightly off centre.
 _SPACE, _DIGIT = 0.27, 0.63
 

@@ -99,7 +99,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("key", models.CharField(editable=False, max_length=100, unique=True)),
-                ("to", models.EmailField(max_length=254, verbose_name="sent to")),
+                ("to", models.EmailField(db_index=True, max_length=254, verbose_name="sent to")),
                 ("subject", models.CharField(max_length=200, verbose_name="subject")),
                 ("body", models.TextField(verbose_name="text")),
                 ("confidential", models.BooleanField(default=False, editable=False)),

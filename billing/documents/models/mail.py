@@ -1,10 +1,18 @@
 from django.db import models
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.documents.models.document import Document
 from billing.models import Invoice
 from contracts.models import Customer
+
+
+class MailQuerySet(models.QuerySet["Mail"]):
+    def retriable(self) -> "MailQuerySet":
+        return self.filter(
+            Q(state=Mail.State.QUEUED) | Q(state=Mail.State.FAILED, confidential=False)
+        )
 
 
 class Mail(models.Model):
@@ -21,7 +29,7 @@ class Mail(models.Model):
     customer = models.ForeignKey(
         Customer, models.PROTECT, null=True, related_name="mails", verbose_name=_("customer")
     )
-    to = models.EmailField(_("sent to"))
+    to = models.EmailField(_("sent to"), db_index=True)
     subject = models.CharField(_("subject"), max_length=200)
     body = models.TextField(_("text"))
     # It holds a link that signs someone in: staff never see the body, and it is erased after use.
@@ -39,6 +47,8 @@ class Mail(models.Model):
     attempts = models.PositiveSmallIntegerField(_("attempts"), default=0)
     failure = models.TextField(_("why it failed"), blank=True)
 
+    objects = MailQuerySet.as_manager()
+
     class Meta:
         verbose_name = _("mail message")
         verbose_name_plural = _("outgoing mail")
@@ -49,6 +59,12 @@ class Mail(models.Model):
         return self.subject
 
     @property
-    def can_be_retried(self) -> bool:
-        failed = self.state == self.State.FAILED and not self.confidential
-        return failed or self.state == self.State.QUEUED
+    def current_address(self) -> str:
+        """The customer's address may have been corrected since. A secret goes where it was meant."""
+        corrected = self.customer and not self.confidential and self.customer.email
+        return corrected or self.to
+
+    @property
+    def enclosure(self) -> Document | None:
+        """What would be posted in its place."""
+        return self.invoice.document if self.invoice else self.document

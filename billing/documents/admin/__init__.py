@@ -1,0 +1,3 @@
+from billing.documents.admin import delivery, documents, mail, post
+
+__all__ = ["delivery", "documents", "mail", "post"]
