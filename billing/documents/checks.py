@@ -4,12 +4,12 @@ from django.core import checks
 from django.utils.translation import gettext as _
 
 from billing.documents.errors import RendererUnavailable
-from billing.documents.pdf.engine import Renderer
+from billing.documents.pdf.engine import require_renderer
 
 
 def check_renderer(**kwargs: Any) -> list[checks.CheckMessage]:
     try:
-        Renderer()
+        require_renderer()
     except RendererUnavailable as error:
         return [checks.Error(str(error), id="documents.E001")]
 

@@ -88,7 +88,7 @@ class DocumentAdmin(ReadOnlyAdmin):
 def invoice_delivery(request: HttpRequest, invoice: Invoice) -> Blocks:
     document = Document.objects.filter(invoice=invoice).first()
     copies = PostItem.objects.filter(document__invoice=invoice).select_related("batch")
-    facts = [
+    facts: list[tuple[Any, object]] = [
         (_("Published"), invoice.delivered_at),
         ("PDF", [states.pdf_state(document), document and (document.failure or None)]),
         *_ways_sent(Mail.objects.filter(invoice=invoice), copies),

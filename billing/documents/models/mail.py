@@ -60,7 +60,7 @@ class Mail(models.Model):
 
     @property
     def current_address(self) -> str:
-        """The customer's address may have been corrected since. A secret goes where it was meant."""
+        """The customer's may have been corrected since. A secret goes only where it was meant."""
         corrected = self.customer and not self.confidential and self.customer.email
         return corrected or self.to
 

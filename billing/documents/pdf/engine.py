@@ -3,9 +3,12 @@
 import gc
 import os
 import re
+import shutil
+import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from importlib import import_module
 from threading import Lock
 from typing import Any
 
@@ -18,7 +21,6 @@ from billing.documents.errors import DocumentError, RendererUnavailable
 from billing.documents.pdf.colours import palette
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029]")
-_EVERYDAY_JAPANESE = "電気料金のご請求"
 
 
 def render_pdf(template: str, context: dict[str, Any], *, stylesheet: str) -> bytes:
@@ -29,6 +31,21 @@ def render_pdf(template: str, context: dict[str, Any], *, stylesheet: str) -> by
     return _renderer(os.getpid()).render(_CONTROL_CHARACTERS.sub(" ", html), stylesheet, colour)
 
 
+def require_renderer() -> None:
+    """Asked of Fontconfig beforehand, because drawing with no font at all crashes the process."""
+    if fc_list := shutil.which("fc-list"):
+        japanese = subprocess.run([fc_list, ":lang=ja", "file"], capture_output=True, check=False)
+        if not japanese.stdout.strip():
+            raise RendererUnavailable(
+                _("No Japanese font is installed. Install IPAexGothic (fonts-ipaexfont-gothic).")
+            )
+    try:
+        import_module("weasyprint")
+    except OSError as error:
+        message = _("PDFs need the Pango library, which could not be loaded: %s")
+        raise RendererUnavailable(message % error) from error
+
+
 @cache
 def _renderer(process: int) -> "Renderer":
     """One for each process, since Pango's threads do not survive a fork."""
@@ -37,8 +54,7 @@ def _renderer(process: int) -> "Renderer":
 
 @contextmanager
 def _collecting_afterwards() -> Iterator[None]:
-    """A layout is all garbage once written. Collecting it then, and not before, keeps memory flat
-    and spares the full collections that its survival would set off."""
+    """A layout is all garbage once written, so collecting any sooner only wastes time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -53,26 +69,19 @@ class Renderer:
     """Keeps the fonts and parsed stylesheets from one document to the next."""
 
     def __init__(self) -> None:
-        try:
-            from weasyprint.text.fonts import FontConfiguration
-            from weasyprint.urls import URLFetcher
-        except OSError as error:
-            message = _("PDFs need the Pango library, which could not be loaded: %s")
-            raise RendererUnavailable(message % error) from error
+        require_renderer()
+        from weasyprint.text.fonts import FontConfiguration
+        from weasyprint.urls import URLFetcher
 
         self._lock = Lock()  # Pango is not thread-safe
         self._fonts = FontConfiguration()
         self._stylesheets: dict[tuple[str, str], Any] = {}
         # Whatever a template needs is inline, so no file and no host is ever opened.
         self._fetcher = URLFetcher(allowed_protocols=["data"], fail_on_errors=True)
-        if self._write(_EVERYDAY_JAPANESE, [])[1]:
-            raise RendererUnavailable(
-                _("No Japanese font is installed. Install IPAexGothic (fonts-ipaexfont-gothic).")
-            )
 
     def render(self, html: str, stylesheet: str, colour: str) -> bytes:
         with self._lock, _collecting_afterwards():
-            content, missing = self._write(html, [self._stylesheet(stylesheet, colour)])
+            content, missing = self._write(html, self._stylesheet(stylesheet, colour))
         if missing:
             message = _(
                 "No installed font has %s. Install one that does, such as IPAmj Mincho "
@@ -81,14 +90,14 @@ class Renderer:
             raise DocumentError(message % ", ".join(f"{chr(c)} (U+{c:04X})" for c in missing))
         return content
 
-    def _write(self, html: str, stylesheets: list[Any]) -> tuple[bytes, list[int]]:
+    def _write(self, html: str, stylesheet: Any) -> tuple[bytes, list[int]]:
         """The PDF, and the code points that it shows as empty boxes."""
         from weasyprint import HTML
         from weasyprint.urls import FatalURLFetchingError
 
         try:
             source = HTML(string=html, url_fetcher=self._fetcher)
-            document = source.render(self._fonts, stylesheets=stylesheets)
+            document = source.render(self._fonts, stylesheets=[stylesheet])
             content = document.write_pdf()
         except FatalURLFetchingError as error:
             raise DocumentError(_("A PDF may not load anything: %s") % error) from error
