@@ -37,7 +37,7 @@ class Quote(NamedTuple):
 
 def quote(invoice: Invoice, kind: Kind, on: date | None = None) -> Quote:
     """Nothing, if the terms have no such fee or it has been charged for this bill already."""
-    ordered = _is_ordered(invoice, kind)
+    ordered = is_ordered(invoice, kind)
     standing = invoice.monthly and invoice.details["contract"][f"paper_{kind}"]
     if standing or Charge.objects.filter(key=_fee_key(invoice, kind)).exists():
         return Quote(ordered=ordered)
@@ -155,7 +155,7 @@ def _certificate(
     return receipt, {"first_day": first_day, "last_day": last_day, "payments": payments}
 
 
-def _is_ordered(invoice: Invoice, kind: Kind) -> bool:
+def is_ordered(invoice: Invoice, kind: Kind) -> bool:
     if kind == "receipt":
         return receipts.standing_receipts().filter(invoice=invoice, paper=True).exists()
     return PostItem.objects.filter(key=_copy_key(invoice)).exists()

@@ -60,8 +60,9 @@ def mark_refunds_unsent(refund_ids: Collection[int]) -> None:
 
 
 @transaction.atomic
-def mark_refunds_paid(refund_ids: Collection[int], on: date) -> None:
-    refunds = _locked(refund_ids, *Refund.OWED)
+def mark_refunds_paid(refund_ids: Collection[int], on: date, *, by_hand: bool = False) -> None:
+    """`by_hand` refuses one that is in a bank file, which would pay it a second time."""
+    refunds = _locked(refund_ids, *([State.AWAITING] if by_hand else Refund.OWED))
     if early := [refund for refund in refunds if on < refund.approved_on]:
         raise Refused(_("The date cannot be before %s.") % early[0].approved_on)
     Refund.objects.filter(pk__in=refund_ids).update(state=State.PAID, closed_on=on)

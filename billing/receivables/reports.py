@@ -1,6 +1,6 @@
-"""Ageing, and sales with their tax."""
+"""Ageing, sales with their tax, and the trial balance."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -103,3 +103,27 @@ def sales(month: date | None = None) -> list[Sales]:
         rows.append(Sales(booked, kind, rate, count, 0, total - tax, tax, 0, total))
     order = list(SALES_KINDS)
     return sorted(rows, key=lambda row: (row.month, order.index(row.kind), row.tax_percent or ""))
+
+
+def trial_balance(month: date) -> dict[Account, tuple[int, int, int, int]]:
+    """For each account in use: brought forward, debits, credits and carried forward."""
+    sums = (
+        Entry.objects.filter(on__lt=add_months(month, 1))
+        .values_list("debit", "credit")
+        .annotate(
+            before=Sum("amount", filter=Q(on__lt=month), default=0),
+            within=Sum("amount", filter=Q(on__gte=month), default=0),
+        )
+    )
+    opening: Counter[str] = Counter()
+    debits: Counter[str] = Counter()
+    credits: Counter[str] = Counter()
+    for debit, credit, before, within in sums:
+        opening.update({debit: before, credit: -before})
+        debits[debit] += within
+        credits[credit] += within
+    return {
+        a: (opening[a], debits[a], credits[a], opening[a] + debits[a] - credits[a])
+        for a in Account
+        if a in opening
+    }

@@ -2,6 +2,9 @@
 
 from datetime import date
 
+from django.db.models import QuerySet
+
+from billing.documents.models import Document
 from billing.documents.operations import create_document, drop_from_post
 from billing.documents.outbox import drop_mail, queue_mail
 from billing.documents.templatetags.documents import jdate, yen
@@ -61,6 +64,10 @@ def returned(release: DepositRelease) -> None:
     text = "お預かりしておりました保証金を、下記のとおりお返しいたします。"
     headline = "ご返還額", release.total
     _send(deposit, step, "保証金返還のお知らせ", text, headline, facts, release.on)
+
+
+def sent_for(deposit: Deposit) -> QuerySet[Document]:
+    return deposit.contract.documents.filter(key__startswith=_key(deposit, "")).order_by("pk")
 
 
 def _rate(deposit: Deposit) -> str:

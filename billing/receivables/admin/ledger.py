@@ -1,0 +1,124 @@
+"""The ledger, a customer's statement, and the check of the books."""
+
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from django.contrib import admin
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_lazy as _
+
+from billing.receivables.admin.base import CUSTOMER_SEARCH, OPERATE, PeriodForm
+from billing.receivables.admin.receipts import download
+from billing.receivables.models import Entry
+from billing.receivables.statement import statement, statement_document
+from billing.receivables.verification import BOOKS
+from common.staff import (
+    Badge,
+    Blocks,
+    Button,
+    Buttons,
+    Link,
+    Menu,
+    Notice,
+    Operation,
+    Page,
+    ReadOnlyAdmin,
+    Section,
+    Table,
+    Yen,
+    columns,
+    record_url,
+    register,
+)
+from contracts.models import Customer
+from formats.months import add_months, month_of
+
+_FAULTS_SHOWN = 50
+
+
+@admin.register(Entry)
+class EntryAdmin(ReadOnlyAdmin):
+    menu = Menu(Section.MONEY, "menu_book", 70)
+    list_display = [
+        "on",
+        columns.value("cause"),
+        columns.value("debit"),
+        columns.value("credit"),
+        columns.yen("amount"),
+        columns.value("customer"),
+        "reference",
+    ]
+    list_filter = ["cause", "debit", "credit", "on"]
+    list_select_related = ["customer"]
+    search_fields = CUSTOMER_SEARCH
+    ordering = ["-pk"]
+
+
+@register
+class Statement(Page):
+    permission, arguments, form_class = "receivables.view_entry", "<int:pk>/", PeriodForm
+    title, icon = _("Statement"), "list_alt"
+
+    def initial(self) -> dict[str, Any]:
+        return {"first_day": add_months(month_of(self.today), -12), "last_day": self.today}
+
+    def breadcrumbs(self) -> list[Link]:
+        return [Link(self.customer, record_url(self.customer))]
+
+    @cached_property
+    def customer(self) -> Customer:
+        return get_object_or_404(Customer, pk=self.kwargs["pk"])
+
+    def blocks(self) -> Blocks:
+        found = statement(self.customer, **self.data)
+        if StatementPdf.permits(self.request):
+            url = StatementPdf.url(self.customer.pk, **self.data)
+            yield Buttons([Button(StatementPdf.title, url, StatementPdf.icon)])
+        yield Table(
+            [_("date"), _("description"), _("reference"), _("amount"), _("balance")],
+            [
+                ("", _("Brought forward"), "", "", Yen(found.opening)),
+                *(
+                    (m.on, m.cause.label, m.reference, Yen(m.amount), Yen(m.balance))
+                    for m in found.movements
+                ),
+            ],
+            total=[_("balance"), "", "", "", Yen(found.closing)],
+            limit=2000,
+        )
+
+
+@register
+class StatementPdf(Operation):
+    permission, arguments, form_class = OPERATE, "<int:pk>/", PeriodForm
+    title, icon, ask_first, atomic = _("Statement (PDF)"), "download", False, False
+
+    def origin(self) -> str:
+        return Statement.url(self.kwargs["pk"])
+
+    def perform(self) -> HttpResponseBase:
+        customer = get_object_or_404(Customer, pk=self.kwargs["pk"])
+        return download(statement_document(customer, on=self.today, **self.data))
+
+
+@register
+class VerifyBooks(Operation):
+    model, permission, atomic = Entry, OPERATE, False
+    title, icon = _("Verify the books"), "fact_check"
+
+    def preview(self) -> Blocks:
+        text = _(
+            "This reads every record and changes none. For a large book, and to check the "
+            "stored PDFs too, run the verify command."
+        )
+        yield Notice(text, "info")
+
+    def perform(self) -> HttpResponseBase:
+        found = {claim: list(islice(check(), _FAULTS_SHOWN)) for check, claim in BOOKS.items()}
+        sound, faulty = Badge(_("No faults"), "success"), Badge(_("Faults found"), "danger")
+        results = [(claim, faulty if faults else sound) for claim, faults in found.items()]
+        blocks = [Table([_("check"), _("result")], results)]
+        blocks += [Table([c], [[f] for f in faults]) for c, faults in found.items() if faults]
+        return self.render(blocks=blocks)
