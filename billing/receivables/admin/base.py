@@ -19,8 +19,10 @@ OPERATE, APPROVE = "common.operate", "common.approve"
 CUSTOMER_SEARCH = ["=customer__code", "customer__name"]
 
 
-def yen_field(label: Any = _("amount"), **options: Any) -> forms.IntegerField:
-    return forms.IntegerField(label=label, **{"min_value": 1, "max_value": MOST_YEN - 1} | options)
+def yen_field(label: Any = None, **options: Any) -> forms.IntegerField:
+    return forms.IntegerField(
+        label=label or _("amount"), **{"min_value": 1, "max_value": MOST_YEN - 1} | options
+    )
 
 
 def past_day_field(label: Any, **options: Any) -> forms.DateField:

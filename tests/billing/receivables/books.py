@@ -1,12 +1,17 @@
 """Invoices of any amount, without metering, and short ways to pay them."""
 
+from io import BytesIO
 from itertools import count
+
+from pypdf import PdfReader
 
 from billing.close.correcting import credit_note
 from billing.close.issuing import Draft, issue
+from billing.documents.files import document_pdf
 from billing.models import Charge, Invoice
 from billing.receivables.models import Payment, Receivable
 from billing.receivables.payments import NewPayment, record_payments
+from common.exports import Selection, all_exports
 from formats.months import DAY
 from tests.factories import day
 
@@ -80,3 +85,12 @@ def interest():
     """What stands, billed or not, with the credits for what was taken back."""
     charges = Charge.objects.filter(code="late_interest", waived_on=None)
     return list(charges.order_by("pk").values_list("amount", flat=True))
+
+
+def exported(name, on="2026-12-31", **selection):
+    return list(all_exports()[name].rows(Selection(day(on), **selection)))
+
+
+def text_of(document):
+    pages = PdfReader(BytesIO(document_pdf(document))).pages
+    return "".join("".join(page.extract_text().split()) for page in pages)
