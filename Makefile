@@ -4,7 +4,7 @@ PORT ?= 8000
 BIN := .venv/bin
 MANAGE := $(BIN)/python manage.py
 
-.PHONY: setup demo test lint messages bench stack wheel
+.PHONY: setup demo test test-services lint messages bench stack wheel
 
 setup: .venv/.installed
 	@deploy/system-packages.sh
@@ -33,3 +33,21 @@ messages: setup
 	@deploy/system-packages.sh messages
 	$(MANAGE) makemessages --locale ja --no-wrap
 	$(MANAGE) compilemessages --locale ja --ignore .venv --verbosity 0
+
+test-services: setup
+	@deploy/system-packages.sh services
+	$(BIN)/python -m deploy.services $(MAKE) test
+
+wheel: setup
+	rm -rf dist
+	$(BIN)/python -m build --wheel --no-isolation
+	deploy/check-wheel.sh
+
+stack: setup
+	@deploy/system-packages.sh services
+	$(BIN)/python -m deploy.stack $(PORT)
+
+bench: setup
+	@deploy/system-packages.sh services
+	$(BIN)/pip install --quiet --disable-pip-version-check -r benchmarks/requirements.txt
+	$(BIN)/python -m benchmarks $(ARGS)

@@ -57,6 +57,10 @@ class Command(BaseCommand):
             raise CommandError(refusal) from refusal
         except ValidationError as error:
             raise CommandError("\n".join(error.messages)) from error
+        except BrokenPipeError:
+            raise SystemExit(1) from None  # the reader, such as `head`, has seen enough
+        except OSError as error:
+            raise CommandError(error) from error
         except DatabaseError as error:
             raise CommandError(_explain(error)) from error
 

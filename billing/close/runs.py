@@ -93,7 +93,7 @@ def _work(run: Run, contract_ids: Sequence[int], on: date) -> Tally:
     except (DataError, IntegrityError, OverflowError) as error:
         if len(contract_ids) == 1:
             logger.warning(
-                "Contract id %s was set aside: %s", contract_ids[0], type(error).__name__
+                "Contract id %s was set aside: %s", contract_ids[0], error
             )
             return _SET_ASIDE[run.kind](run, contract_ids[0], on, str(error).partition("\n")[0])
         half = len(contract_ids) // 2
