@@ -1,7 +1,8 @@
 from billing.bank.models.accounts import BankAccount, BankSettings, Mandate, RefundAccount
 from billing.bank.models.debits import Debit, DebitRequest
 from billing.bank.models.files import BankFile
-from billing.bank.models.transfers import Payer, Share, Suggestion, Transfer
+from billing.bank.models.refunds import RefundFile, RefundOrder
+from billing.bank.models.transfers import Evidence, Payer, Share, Suggestion, Transfer
 
 __all__ = [
     "BankAccount",
@@ -9,9 +10,12 @@ __all__ = [
     "BankSettings",
     "Debit",
     "DebitRequest",
+    "Evidence",
     "Mandate",
     "Payer",
     "RefundAccount",
+    "RefundFile",
+    "RefundOrder",
     "Share",
     "Suggestion",
     "Transfer",

@@ -10,6 +10,7 @@ from billing.bank import directory
 from common.audit import MASK
 from common.models import Audited, Policy
 from contracts.models import Contract, Customer
+from formats.values import narrow
 from formats.zengin import Account, ZenginError, kana
 from formats.zengin.accounts import YUCHO, yucho_account
 
@@ -21,7 +22,7 @@ def _digits(least: int, most: int) -> list[RegexValidator]:
 
 
 def masked(number: str) -> str:
-    return number and MASK + number[-3:]
+    return number and MASK + number[4:][-3:]
 
 
 class AccountType(models.TextChoices):
@@ -30,6 +31,13 @@ class AccountType(models.TextChoices):
     TAX_RESERVE = "3", _("Tax reserve account")
     SAVINGS = "4", _("Savings account")
     OTHER = "9", _("Other account")
+
+
+def described(account: Account, *, whole: bool) -> str:
+    bank = directory.bank_name(account.bank) or account.bank
+    branch = directory.branch_name(account.bank, account.branch) or account.branch
+    number = account.number if whole else masked(account.number)
+    return f"{bank} {branch} {AccountType(account.type).label} {number}"
 
 
 class BankAccount(Audited):
@@ -78,13 +86,17 @@ class BankAccount(Audited):
         return Account(self.bank_code, self.branch_code, self.account_type, self.account_number)
 
     def describe(self, *, whole: bool = False) -> str:
-        number = self.yucho_number or self.account_number
-        shown = number if whole else masked(number)
-        bank = directory.bank_name(self.bank_code) or self.bank_code
         if self.yucho_symbol:
-            return f"{bank} {self.yucho_symbol}-{shown}"
-        branch = directory.branch_name(self.bank_code, self.branch_code) or self.branch_code
-        return f"{bank} {branch} {self.get_account_type_display()} {shown}"
+            number = self.yucho_number if whole else masked(self.yucho_number)
+            return f"{directory.bank_name(YUCHO)} {self.yucho_symbol}-{number}"
+        return described(self.account(), whole=whole) if self.account_number else ""
+
+    def clean_fields(self, exclude: Any = None) -> None:
+        """Numbers may be typed in full width."""
+        for field in self._meta.concrete_fields:
+            if field.name.endswith(("_code", "_number", "_symbol", "_key")):
+                setattr(self, field.name, narrow(getattr(self, field.name)))
+        super().clean_fields(exclude)
 
     def clean(self) -> None:
         """Bring it to the bank's form and check it, without a query."""

@@ -1,7 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from billing.bank.models.accounts import AccountType
+from billing.bank.models.accounts import AccountType, described
 from common.constraints import Immutable
 from formats.zengin import Account
 
@@ -41,3 +41,6 @@ class SentAccount(models.Model):
 
     def account(self) -> Account:
         return Account(self.bank_code, self.branch_code, self.account_type, self.account_number)
+
+    def describe(self, *, whole: bool = False) -> str:
+        return described(self.account(), whole=whole)

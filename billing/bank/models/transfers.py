@@ -40,6 +40,7 @@ class Transfer(models.Model):
         SEVERAL = "several", _("It could be from several customers")
         AMOUNT = "amount", _("The amount is not what is owed")
         REPEAT = "repeat", _("Another file may have told of the same transfer")
+        RECORDED = "recorded", _("The same payment has been recorded in another way")
         NOT_A_TRANSFER = "not_a_transfer", _("It is not a transfer, or includes a cheque")
         COLLECTION = "collection", _("It may be our own debit collection")
         ORIGINAL = "original", _("It is not clear which transfer this cancels")
@@ -98,11 +99,10 @@ class Transfer(models.Model):
 
 
 class Share(models.Model):
-    """A payment that was made of a transfer. It stays, `undone`, when the payment is reversed."""
+    """A payment that was made of a transfer. It stays when the payment is reversed."""
 
     transfer = models.ForeignKey(Transfer, models.PROTECT, related_name="shares")
     payment = models.OneToOneField(Payment, models.PROTECT, related_name="+")
-    undone = models.BooleanField(default=False)
 
     class Meta:
         default_permissions = ()
