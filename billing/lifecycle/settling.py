@@ -5,6 +5,7 @@ from datetime import date
 from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext_lazy as _
 
+from billing.close.issuing import begin_issuing
 from billing.lifecycle.models import Procedure
 from billing.lifecycle.operations import carry_out
 from billing.lifecycle.proposal import Proposal
@@ -27,6 +28,8 @@ def settle_ended_contracts(on: date) -> int:
         holds=None,
     )
     billed = [contract for contract in ended.order_by("customer") if _is_billed(contract)]
+    if billed:
+        begin_issuing([contract.customer_id for contract in billed])
     for contract in billed:
         _settle(contract, on)
     return len(billed)

@@ -48,7 +48,7 @@ def amount_field(label: object, *, required: bool = False, help_text: object = "
 
 
 def yen_field(label: object, *, signed: bool = False, **options: Any) -> forms.Field:
-    options = {"label": label, "required": False} | options
+    options = {"label": label, "required": False, **options}
     return forms.IntegerField(min_value=-(10**11) if signed else 1, max_value=10**11, **options)
 
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.documents.models import Document
 from billing.lifecycle import withdrawing
 from billing.lifecycle.admin import changes, charges, endings, fields
-from billing.lifecycle.admin.guided import Guided
+from billing.lifecycle.admin.guided import Guided, OnContract
 from billing.lifecycle.models import Procedure, RenewalPolicy
 from common.staff import (
     Badge,
@@ -33,6 +33,12 @@ from common.staff import (
 )
 from contracts.models import Contract
 
+_GROUPS: list[tuple[Any, list[type[OnContract]]]] = [
+    (_("Changes"), [endings.Consent, *changes.PAGES]),
+    (_("Ending"), endings.PAGES),
+    (_("One-off charges"), charges.PAGES),
+]
+
 
 @register
 class Choose(ObjectOperation):
@@ -46,11 +52,7 @@ class Choose(ObjectOperation):
         return self.render(blocks=list(self.blocks()))
 
     def blocks(self) -> Blocks:
-        for title, pages in [
-            (_("Changes"), [endings.Consent, *changes.PAGES]),
-            (_("Ending"), endings.PAGES),
-            (_("One-off charges"), charges.PAGES),
-        ]:
+        for title, pages in _GROUPS:
             offered = [(page.offer(self.request, self.object), page.description) for page in pages]
             if rows := [row for row in offered if row[0]]:
                 yield Table([_("Procedure"), _("Description")], rows, title)

@@ -28,7 +28,7 @@ from tests.factories import CHUBU, HV, LV, day
 def test_the_day_that_notice_yields(terms, end, last_day):
     proposal = propose_cancellation(make.contract(terms), on=ON)
     assert (facts(proposal)["End date"], facts(proposal)["Last day of supply"]) == (end, last_day)
-    assert not (proposal.objections or proposal.fees or proposal.final_bill_fees)
+    assert proposal.objections == proposal.fees == proposal.final_bill_fees == []
 
 
 def test_late_notice_costs_three_half_months_on_the_final_bill():
