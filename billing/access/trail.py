@@ -73,7 +73,7 @@ def label_for(name: str, field: Any = None) -> str:
 def _login_label(name: str) -> str:
     if not name.startswith(CUSTOMER_PREFIX):
         return name
-    return gettext("Customer %s, in the portal") % name.removeprefix(CUSTOMER_PREFIX)
+    return gettext("Portal user %s") % name.removeprefix(CUSTOMER_PREFIX)
 
 
 @cache

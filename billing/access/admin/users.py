@@ -8,7 +8,7 @@ from django.contrib import admin
 from django.contrib.auth.admin import Group, User  # type: ignore[attr-defined]
 from django.contrib.auth.forms import BaseUserCreationForm, SetPasswordForm
 from django.db.models import Exists, OuterRef, QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp.models import TOTPDevice
@@ -41,7 +41,9 @@ class StaffUserAdmin(staff.ReadOnlyAdmin):
     menu = staff.Menu(staff.Section.SETTINGS, "badge", order=80, title=_("Staff and roles"))
     list_display = [
         "username",
-        columns.computed(_("name"), lambda user: f"{user.last_name} {user.first_name}".strip()),
+        columns.computed(
+            _("Full name"), lambda user: f"{user.last_name} {user.first_name}".strip()
+        ),
         columns.computed(_("role"), _role_label),
         columns.computed(_("Two-step sign-in"), lambda user: user.enrolled),
         columns.value("is_active"),
@@ -49,6 +51,7 @@ class StaffUserAdmin(staff.ReadOnlyAdmin):
     ]
     facts = [*list_display, columns.value("email")]
     search_fields = ["username", *_PERSONAL]
+    search_help_text = _("Username or name")
     list_filter = ["is_active"]
     ordering = ["username"]
 
@@ -56,6 +59,9 @@ class StaffUserAdmin(staff.ReadOnlyAdmin):
         devices = TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)
         users = User.objects.filter(is_staff=True).annotate(enrolled=Exists(devices))
         return users.prefetch_related("groups").order_by("username")
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return super().changelist_view(request, {"title": self.menu.title})
 
     def list_summary(self, request: HttpRequest) -> Blocks:
         yield staff.Facts([(role.label, duties) for role, duties in _DUTIES.items()])

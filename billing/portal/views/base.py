@@ -64,6 +64,6 @@ def paged(request: HttpRequest, rows: Any) -> Page[Any]:
     return Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("page"))
 
 
-def show(request: HttpRequest, name: str, *, status: int = 200, **context: Any) -> HttpResponse:
+def show(request: HttpRequest, template: str, status: int = 200, **context: Any) -> HttpResponse:
     context["issuer"] = context.get("issuer") or Issuer.load()
-    return render(request, f"portal/{name}.html", context, status=status)
+    return render(request, f"portal/{template}.html", context, status=status)

@@ -7,6 +7,8 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from billing.collections.models import Measure, Notice
+from billing.collections.models.notice import not_ended
 from billing.documents.models import Document
 from billing.models import Invoice
 from billing.portal import bills
@@ -32,6 +34,12 @@ def home(request: CustomerRequest) -> HttpResponse:
         request,
         "home",
         today=today,
+        warnings=Notice.objects.standing()
+        .filter(not_ended(today), customer__in=ids)
+        .select_related("contract__supply_point"),
+        suspensions=Measure.objects.suspended(today)
+        .filter(contract__customer__in=ids)
+        .select_related("contract__supply_point"),
         owed=sum(row["yen"] for row in by_due),
         overdue=sum(row["yen"] for row in by_due if row["due"] < today),
         by_due=by_due,
