@@ -62,8 +62,9 @@ def guess(check: Callable[[], T], *limits: tuple[Limit, object]) -> T:
 def client_address(request: HttpRequest) -> str | None:
     """As the outermost of `PROXY_COUNT` proxies saw it. What the client itself sent is ignored."""
     hops = _hops(request)
+    hop = hops[max(0, len(hops) - 1 - settings.PROXY_COUNT)]
     try:
-        address = ip_address(hops[max(0, len(hops) - 1 - settings.PROXY_COUNT)])
+        address = ip_address(hop.partition(":")[0] if hop.count(":") == 1 else hop)  # no port
     except ValueError:
         return None
     if isinstance(address, IPv6Address):
