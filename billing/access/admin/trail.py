@@ -16,13 +16,15 @@ from billing.access.roles import OWN_PACKAGES
 from common import staff
 from common.models import AuditEntry
 from common.staff import columns
-from common.staff.values import NOTHING
+from common.staff.values import NOTHING, with_query
 
 _CHANGES_LISTED = 3
 
 
 def history_button(record: Model) -> staff.Button:
-    url = staff.list_url(AuditEntry, model=record._meta.label_lower, object_id=record.pk)
+    url = with_query(
+        staff.list_url(AuditEntry), model=record._meta.label_lower, object_id=record.pk
+    )
     return staff.Button(capfirst(_("audit trail")), url, "history")
 
 

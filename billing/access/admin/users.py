@@ -90,6 +90,11 @@ class StaffForm(forms.ModelForm):
         fields = [*_PERSONAL, "role", "is_active"]
 
 
+class PasswordForm(SetPasswordForm):
+    def __init__(self, *data: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(user, *data, **kwargs)
+
+
 @register
 class AddStaff(staff.Operation):
     model, permission, title, icon = User, "auth.add_user", _("Add a member of staff"), "add"
@@ -142,7 +147,7 @@ class EditStaff(OnStaff):
 @register
 class SetPassword(OnStaff):
     title, icon = _("Set a new password"), "password"
-    form_class, ask_first = SetPasswordForm, False
+    form_class, ask_first = PasswordForm, False
 
     def form_kwargs(self) -> dict[str, Any]:
         return {"user": self.object}
