@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from django.db.models import BigIntegerField, Count, F, Q, QuerySet, Sum
-from django.db.models.fields.json import KT
+from django.db.models.fields.json import KT, KeyTextTransform
 from django.db.models.functions import Cast, TruncMonth
 from django.utils.translation import gettext_lazy as _
 
@@ -95,7 +95,11 @@ def sales(month: date | None = None) -> list[Sales]:
     ]
     write_offs: Any = (
         WriteOff.objects.filter(within("on"))
-        .values_list(TruncMonth("on"), "recovered", KT("receivable__invoice__details__tax_percent"))
+        .values_list(
+            TruncMonth("on"),
+            "recovered",
+            KeyTextTransform("tax_percent", "receivable__invoice__details"),
+        )
         .annotate(n=Count("pk"), t=Sum(-F("tax")), yen=Sum(-F("amount")))
     )
     for booked, recovered, percent, count, tax, total in write_offs:
