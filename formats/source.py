@@ -1,5 +1,6 @@
 """A file to be read, and the files inside it if it is a zip."""
 
+import hashlib
 import shutil
 import zipfile
 import zlib
@@ -36,6 +37,11 @@ class Source:
         """Enough of the beginning to tell what the file is."""
         with self.open() as stream:
             return stream.read(_HEAD_BYTES)
+
+    @cached_property
+    def sha256(self) -> str:
+        with self.path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
 
     def open(self) -> BinaryIO:
         return self.path.open("rb")
@@ -74,6 +80,11 @@ def is_litter(name: str) -> bool:
     """What operating systems and Excel leave beside people's files."""
     path = PurePosixPath(name)
     return path.name.startswith((".", "~$")) or path.name.lower() in _LITTER
+
+
+def files_under(folder: Path) -> list[Path]:
+    """A folder's own files, by name."""
+    return sorted(path for path in folder.iterdir() if path.is_file() and not is_litter(path.name))
 
 
 def unpack(source: Source, folder: Path) -> list[Source]:

@@ -83,6 +83,13 @@ def integer(cell: str) -> int:
     return int(value)
 
 
+def percent(cell: str) -> Decimal:
+    value = number(cell)
+    if 0 < value < 1 and "%" not in narrow(cell):  # a cell that Excel shows as 80% holds 0.8
+        raise BadValue(_("Write a percentage as 80, not as 0.8. If it is below 1, write 0.8%."))
+    return value
+
+
 def flag(cell: str) -> bool:
     word = narrow(cell).casefold()
     if word not in _YES and word not in _NO:

@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-import numpy as np
 from django.db import transaction
 
 from common import audit
@@ -14,10 +13,12 @@ from common.bulk import chunks, insert_rows
 from common.locks import lock
 from contracts.models import InputChange
 from formats import slots
+from formats.half_hours import overlay
 from formats.months import add_months, month_of
 from metering.models import DayReading, SupersededReading
 
 _DAYS_A_CHUNK = 20_000
+_MOST_EXAMPLES = 50
 
 
 class Day(NamedTuple):
@@ -35,13 +36,15 @@ class Stored:
     changed: int = 0
     unchanged: int = 0
     outdated: int = 0
+    # A few changed days, each with what it held before.
+    examples: list[tuple[Day, bytes]] = field(default_factory=list, compare=False)
 
 
 @transaction.atomic
-def store_days(days: Iterable[Day]) -> Stored:
+def store_days(days: Iterable[Day], stored: Stored | None = None) -> Stored:
     """Store days, keeping the version that each replaces. A missing slot erases nothing."""
     lock("readings")
-    stored = Stored()
+    stored = stored or Stored()
     earliest: dict[int, date] = {}
     for chunk in chunks(days, _DAYS_A_CHUNK):
         for point, day in _store_chunk(chunk, stored):
@@ -71,7 +74,7 @@ def _store_chunk(days: list[Day], stored: Stored) -> list[tuple[int, date]]:
                 touched[key] = reading
         elif first := new.get(key):
             older, newer = (day, first) if 0 < day.revision < first.revision else (first, day)
-            new[key] = newer._replace(wh=_overlay(older.wh, newer.wh))
+            new[key] = newer._replace(wh=overlay(older.wh, newer.wh))
         else:
             new[key] = day
     stored.new += len(new)
@@ -113,7 +116,7 @@ def _revise(
     held, rank = bytes(reading.wh), reading.revision
     outdated = 0 < day.revision < rank
     # An older revision only fills gaps, so the result is the same in any order of loading.
-    merged = _overlay(day.wh, held) if outdated else _overlay(held, day.wh)
+    merged = overlay(day.wh, held) if outdated else overlay(held, day.wh)
     reading.revision = max(rank, day.revision)
     if merged == held:
         stored.outdated += outdated
@@ -130,14 +133,9 @@ def _revise(
     )
     reading.wh, reading.peak_wh, reading.version = merged, _peaks([merged])[0], reading.version + 1
     stored.changed += 1
+    if len(stored.examples) < _MOST_EXAMPLES:
+        stored.examples.append((day._replace(wh=merged), held))
     return True
-
-
-def _overlay(under: bytes, over: bytes) -> bytes:
-    if under == over:
-        return over
-    top = slots.unpack(over)
-    return slots.pack(np.where(top == slots.MISSING, slots.unpack(under), top))
 
 
 def _peaks(packed: list[bytes]) -> list[int | None]:

@@ -47,6 +47,7 @@ class Importer(ABC):
     # Of the original file, which may hold more than the records made from it show.
     download_permission: ClassVar[str] = "imports.view_import"
     refuses_repeat: ClassVar[bool] = False  # else the same bytes again are quietly passed over
+    takes_options: ClassVar[bool] = False  # so the same bytes with other options are another file
 
     def __init__(self, job: Job, report: Report | None = None) -> None:
         self.job, self.report = job, report or Report()
@@ -87,6 +88,10 @@ class SheetImporter(Importer):
     @classmethod
     @abstractmethod
     def fit(cls, sheet: Sheet) -> Fit | None: ...
+
+    @classmethod
+    def screen(cls, sheet: Sheet) -> None:
+        """Raise `Unreadable` if the file must not even be kept. Nothing is stored before this."""
 
     @abstractmethod
     def load(self, sheet: Sheet) -> None: ...

@@ -21,8 +21,9 @@ class Worksheet(Sheet):
 
     def lines(self) -> Iterator[Line]:
         try:
-            for self._row, cells in enumerate(self._sheet.iter_rows(), 1):
-                yield self._row, [cell if type(cell) is str else _spelled(cell) for cell in cells]
+            for number, cells in enumerate(self._sheet.iter_rows(), 1):
+                self._row = number
+                yield number, [cell if type(cell) is str else _spelled(cell) for cell in cells]
         except (ValueError, OverflowError) as error:
             raise Unreadable(_("A date cell is out of range."), row=self._row + 1) from error
 

@@ -32,11 +32,11 @@ def _json_value(value: object) -> str:
 _to_json = json.JSONEncoder(ensure_ascii=False, default=_json_value).encode
 
 
-def json_chunks(names: Sequence[str], records: Iterable[Record]) -> Iterator[str]:
+def json_chunks(records: Iterable[Record]) -> Iterator[str]:
     """An array with a record on each line."""
     opening = "[\n"
     for record in records:
-        yield opening + _to_json({name: record.get(name) for name in names})
+        yield opening + _to_json(dict(record))
         opening = ",\n"
     yield "[]\n" if opening == "[\n" else "\n]\n"
 
