@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from formats.figures import grouped
 
 BLUE = "#0f5c8c"
+HALF_HOURS = [f"{slot // 2}:{slot % 2 * 30:02}" for slot in range(48)]
 _GAP, _GRID, _INK = "#b42318", "#e2e5ea", "#5b6472"
 _TOP, _BOTTOM = 26, 22
 _CHARACTER = 7  # about as wide as a digit of the labels

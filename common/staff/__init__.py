@@ -16,11 +16,12 @@ from common.staff.blocks import (
     Table,
     Template,
 )
-from common.staff.forms import pick
-from common.staff.operations import Done, ObjectOperation, Operation, SelectionOperation, download
+from common.staff.lists import Filters
+from common.staff.forms import GroupedForm, any_of, pick
+from common.staff.operations import Done, ObjectOperation, OnRows, Operation, SelectionOperation, download
 from common.staff.pages import Page
 from common.staff.registry import Menu, Section, home_figures, panel, register
-from common.staff.values import Badge, Button, Link, Month, Tone, Yen, list_url, record_url
+from common.staff.values import Badge, Button, Link, Month, Noted, Tone, Yen, add_url, list_url, period, record_url
 
 __all__ = [
     "Badge",
@@ -34,12 +35,13 @@ __all__ = [
     "Facts",
     "Figure",
     "Figures",
-    "Link",
+    "Link", "GroupedForm", "any_of",
     "Menu",
     "Month",
     "Notice",
+"Noted", "add_url", "period", "Filters",
     "ObjectOperation",
-    "Operation",
+    "Operation", "OnRows",
     "Page",
     "PolicyAdmin",
     "Progress",

@@ -4,23 +4,25 @@ from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from django import forms
-from django.contrib.admin import ShowFacets
+from django.contrib import admin, messages
 from django.contrib.admin.utils import flatten_fieldsets, label_for_field, unquote
+from django.contrib.admin.widgets import RelatedFieldWidgetWrapper
 from django.core.exceptions import PermissionDenied
 from django.db import models
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.response import TemplateResponse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from unfold import admin as unfold
 from unfold.widgets import INPUT_CLASSES
 
+from common.models import AuditEntry
 from common.staff import columns, registry
 from common.staff.blocks import Blocks, Facts
 from common.staff.forms import DateInput, DateTimeInput
-from common.staff.operations import ObjectOperation, SelectionOperation
+from common.staff.operations import ObjectOperation, OnRows, SelectionOperation, next_url
 from common.staff.pages import Page
-from common.staff.paging import BoundedPaginator
+from common.staff.lists import BoundedPaginator, FilteredChangeList, Filters
 from common.staff.values import NOTHING, Button, Link, add_url, list_url, record_url
 
 _STYLED = {"class": " ".join(INPUT_CLASSES)}
@@ -30,19 +32,26 @@ PICKERS = {
 }
 
 
+def history_url(request: HttpRequest, record: models.Model) -> str:
+    if not (admin.site.is_registered(AuditEntry) and request.user.has_perm("common.view_auditentry")):
+        return ""
+    return list_url(AuditEntry, model=record._meta.label_lower, object_id=record.pk)
+
+
 class StaffAdmin(unfold.ModelAdmin):
     """A list, and a page for each record with its `facts`, `summary`, panels and operations."""
 
     menu: ClassVar[registry.Menu | None] = None
     facts: Sequence[Any] = ()  # as in `list_display`
     description: Any = ""  # above the list
+    filter_form: ClassVar[type[Filters] | None] = None
 
     paginator = BoundedPaginator
     list_per_page = 50
     list_max_show_all = 0
     list_filter_submit = True
     show_full_result_count = False
-    show_facets = ShowFacets.NEVER
+    show_facets = admin.ShowFacets.NEVER
     empty_value_display = NOTHING
     formfield_overrides = PICKERS
     list_before_template = "staff/above_list.html"
@@ -66,6 +75,13 @@ class StaffAdmin(unfold.ModelAdmin):
         """Buttons for a record's page, besides those of its operations."""
         return ()
 
+    def refresh_seconds(self, record: Any) -> int:
+        """How often a record's page fetches itself, while it shows running work."""
+        return 0
+
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> Any:
+        return FilteredChangeList
+
     def get_facts(self, request: HttpRequest, record: Any) -> Sequence[Any]:
         return self.facts
 
@@ -86,8 +102,7 @@ class StaffAdmin(unfold.ModelAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         if not self.has_view_or_change_permission(request):
             raise PermissionDenied
-        on_rows = (ObjectOperation, SelectionOperation)
-        buttons = [page.button(request) for page in self._pages() if not issubclass(page, on_rows)]
+        buttons = [page.button(request) for page in self._pages() if not issubclass(page, OnRows)]
         if self.has_add_permission(request):
             label = _("Add %(name)s") % {"name": self.opts.verbose_name}
             buttons.insert(0, Button(label, add_url(self.model), "add", primary=True))
@@ -107,7 +122,9 @@ class StaffAdmin(unfold.ModelAdmin):
             return super().change_view(request, object_id, form_url, extra_context)
         record = self.get_object(request, unquote(object_id))
         if record is None:
-            raise Http404
+            # A hold or a correction goes once it is cleared, often on the way back to its page.
+            messages.info(request, _("That record does not exist, or has been cleared."))
+            return HttpResponseRedirect(list_url(self.model))
         if not self.has_view_or_change_permission(request, record):
             raise PermissionDenied
         context = {
@@ -118,16 +135,27 @@ class StaffAdmin(unfold.ModelAdmin):
         }
         if self._opens_as_form(request, record):
             return super().change_view(request, object_id, form_url, context)
-        context |= self.admin_site.each_context(request) | {"breadcrumbs": self._breadcrumbs()}
+        context |= self.admin_site.each_context(request) | {
+            "breadcrumbs": self._breadcrumbs(),
+            "refresh_seconds": self.refresh_seconds(record),
+            "history_url": history_url(request, record),
+        }
         return TemplateResponse(request, "staff/page.html", context | (extra_context or {}))
 
     def render_change_form(self, request: HttpRequest, context: Any, **kwargs: Any) -> Any:
         context |= {"breadcrumbs": self._breadcrumbs(), "show_save_and_continue": False}
         return super().render_change_form(request, context, **kwargs)
 
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)
+        if field and isinstance(field.widget, RelatedFieldWidgetWrapper):
+            field.widget.can_change_related = field.widget.can_delete_related = False
+            field.widget.can_view_related = False
+        return field
+
     def response_post_save_change(self, request: HttpRequest, obj: Any) -> HttpResponse:
-        if self.facts:
-            return HttpResponseRedirect(record_url(obj))
+        if url := next_url(request) or (self.facts and record_url(obj)):
+            return HttpResponseRedirect(url)
         return super().response_post_save_change(request, obj)
 
     def response_post_save_add(self, request: HttpRequest, obj: Any) -> HttpResponse:

@@ -138,6 +138,9 @@ class SideBySide(Block):
     template = "side_by_side"
     blocks: Blocks
 
+    def context(self) -> dict[str, Any]:
+        return {"blocks": list(self.blocks)}
+
 
 @dataclass
 class Template(Block):

@@ -1,3 +1,4 @@
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
 from django import forms
@@ -6,6 +7,7 @@ from django.contrib.admin.widgets import AutocompleteSelect
 from django.db.models import Model, QuerySet
 from django.utils.choices import flatten_choices
 from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
 
 from common.audit import MASK
 from common.fields import MonthFormField
@@ -52,7 +54,7 @@ def pick(model: type[Model], foreign_key: str, **options: Any) -> forms.ModelCho
 
 def entered(form: forms.BaseForm) -> list[tuple[Any, object]]:
     """A valid form's labels and values, to be read back before confirming."""
-    given = [(field, form.cleaned_data.get(field.name)) for field in form.visible_fields()]
+    given = [(field, form.cleaned_data.get(field.name)) for field in form.visible_fields() if not hasattr(field.field, "grouped")]
     return [(capfirst(f.label), _as_read(f.field, v)) for f, v in given if v not in (None, "")]
 
 
@@ -67,3 +69,29 @@ def _as_read(field: forms.Field, value: Any) -> object:
         chosen = {str(one) for one in (value if isinstance(value, list) else [value])}
         return [label for key, label in flatten_choices(field.choices) if str(key) in chosen]
     return value
+
+
+def any_of(choices: Iterable[tuple[Any, Any]], label: Any) -> forms.ChoiceField:
+    """A filter's choice, which may be left at “All”."""
+    return forms.ChoiceField(label=label, choices=[("", _("All")), *choices])
+
+
+class GroupedForm(forms.Form):
+    """A long form, with fields in groups that are folded while they are empty."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._groups: list[tuple[Any, list[str], bool]] = []
+
+    def add_group(self, title: Any, fields: dict[str, Any], *, always_open: bool = False) -> None:
+        for field in fields.values():
+            field.grouped = True
+        self.fields.update(fields)
+        if fields:
+            self._groups.append((title, list(fields), always_open))
+
+    def groups(self) -> Iterator[tuple[Any, list[forms.BoundField], bool]]:
+        for title, names, always_open in self._groups:
+            fields = [self[name] for name in names]
+            filled = any(field.value() not in (None, "") for field in fields)
+            yield title, fields, always_open or filled

@@ -43,6 +43,12 @@ class Done:
     level: int = messages.SUCCESS
 
 
+def next_url(request: HttpRequest) -> str:
+    """Where the link that led here asked to return, if that is on this site."""
+    wanted = request.GET.get("next", "")
+    return wanted if url_has_allowed_host_and_scheme(wanted, None) else ""
+
+
 def download(filename: str, content: bytes, content_type: str = "") -> HttpResponse:
     headers = {"Content-Disposition": content_disposition_header(True, filename)}
     return HttpResponse(content, content_type or "application/octet-stream", headers=headers)
@@ -86,8 +92,7 @@ class Operation(Page):
 
     @property
     def back_url(self) -> str:
-        wanted = self.request.GET.get("next", "")
-        return wanted if url_has_allowed_host_and_scheme(wanted, None) else self.origin()
+        return next_url(self.request) or self.origin()
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         if not self.applies():
@@ -180,11 +185,28 @@ class Operation(Page):
         return HttpResponseRedirect(url or self.back_url)
 
 
-class ObjectOperation(Operation):
-    """An operation on `self.object`. Its button is on the page of every `model` record."""
+class OnRows(Operation):
+    """What an operation on one record and its twin on ticked rows can share."""
 
     model: ClassVar[type[Model]]
+
+    @cached_property
+    def ids(self) -> list[int]:
+        raise NotImplementedError
+
+    @property
+    def selection(self) -> QuerySet[Any]:
+        return self.model._default_manager.filter(pk__in=self.ids)
+
+
+class ObjectOperation(OnRows):
+    """An operation on `self.object`. Its button is on the page of every `model` record."""
+
     arguments = "<int:pk>/"
+
+    @cached_property
+    def ids(self) -> list[int]:
+        return [self.object.pk]
 
     @cached_property
     def object(self) -> Any:
@@ -206,19 +228,13 @@ class ObjectOperation(Operation):
         return [*super().breadcrumbs(), Link(self.object, self.origin())]
 
 
-class SelectionOperation(Operation):
+class SelectionOperation(OnRows):
     """An operation on `self.selection`: the rows ticked in `model`'s list, as they were then."""
-
-    model: ClassVar[type[Model]]
 
     @cached_property
     def ids(self) -> list[int]:
         given = self.request.POST.get(SELECTED) or self.request.GET.get(SELECTED, "")
-        return [int(pk) for pk in given.split(",") if pk.isdecimal()]
-
-    @property
-    def selection(self) -> QuerySet[Any]:
-        return self.model._default_manager.filter(pk__in=self.ids)
+        return [int(pk) for pk in given.split(",") if pk.isdecimal() and len(pk) < 19]
 
     @classmethod
     def begin(cls, model_admin: Any, request: HttpRequest, rows: QuerySet[Any]) -> Any:

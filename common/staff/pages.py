@@ -103,6 +103,9 @@ class Page(View):
         if self.form_class:
             self.form = self._filters(self.form_class)
             if not self.form.is_valid():
+                if "filtered" not in request.GET:  # nothing is amiss before anything is entered
+                    for name in set(self.form.errors) & set(self.form.fields) - set(request.GET):
+                        del self.form.errors[name]
                 return self.render()
         return self.render(blocks=list(self.blocks()))
 

@@ -87,6 +87,19 @@ class Badge(Markup):
 
 
 @dataclass(frozen=True)
+class Noted(Markup):
+    """A value with smaller words beneath it."""
+
+    value: object
+    note: object
+
+    def __html__(self) -> SafeString:
+        if not self.note:
+            return show(self.value)
+        return format_html('{}<small class="yk-note">{}</small>', show(self.value), show(self.note))
+
+
+@dataclass(frozen=True)
 class Link(Markup):
     text: object
     url: str
@@ -114,9 +127,16 @@ class Button(Markup):
         )
 
 
+def period(first: date | None, last: date | None) -> SafeString:
+    """Days from `first` through `last`, either of which may be open."""
+    return format_html("{} – {}", show(first) if first else "", show(last) if last else "")
+
+
 def is_number(value: object) -> bool:
     if isinstance(value, Link):
         return is_number(value.text)
+    if isinstance(value, Noted):
+        return is_number(value.value)
     return isinstance(value, int | Decimal | Yen) and not isinstance(value, bool)
 
 
@@ -138,5 +158,5 @@ def show(value: object) -> SafeString:
             return Link(value, record_url(value)).__html__()
         case list() | tuple():
             parts = [[show(part)] for part in value if part is not None]
-            return format_html_join(" ", "{}", parts)
+            return format_html_join(" ", "{}", parts) or show(None)
     return conditional_escape(value)  # type: ignore[arg-type]

@@ -1,3 +1,3 @@
-from contracts.admin import contracts, parties
+from contracts.admin import contracts, events, follow_ups, parties, plans, rates, terms
 
-__all__ = ["contracts", "parties"]
+__all__ = ["contracts", "events", "follow_ups", "parties", "plans", "rates", "terms"]

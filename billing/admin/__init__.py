@@ -1,0 +1,3 @@
+from billing.admin import charges, invoices
+
+__all__ = ["charges", "invoices"]

@@ -1,0 +1,122 @@
+"""The whole book under a proposed price list, or under another plan."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from billing.close import operations, simulation
+from billing.close.admin.quotations import ContractQuotation, MonthsForm, ProspectQuotation, last_year
+from billing.close.admin.runs import TONES, set_going
+from billing.close.models import Run
+from billing.close.simulation import Scenario
+from common.errors import Refused
+from common.staff import (
+    Badge, Blocks, Buttons, Facts, Link, Menu, Month, ObjectOperation, Page, Section, Table, list_url, panel, record_url, register, Done,
+)
+from contracts.admin.price_lists import PriceListForm, price_lists, prices_table
+from contracts.catalog import TermsCatalog
+from contracts.models import Plan
+
+
+class ProposalForm(MonthsForm, PriceListForm):
+    pass
+
+
+class _Simulate(ObjectOperation):
+    model, permission = Plan, "common.operate"
+
+    def initial(self) -> dict[str, Any]:
+        return last_year(self.today)
+
+    def scenario(self) -> Scenario:
+        raise NotImplementedError
+
+    def preview(self) -> Blocks:
+        scenario = self.scenario()
+        scenario.check()
+        if not (count := len(simulation.contracts_affected(scenario))):
+            raise Refused(gettext("No contract in those months would be affected."))
+        yield Facts([(_("contracts to compare"), count)])
+        yield from _proposed_prices(scenario)
+
+    def perform(self) -> Done:
+        return set_going([operations.start_simulation(self.scenario(), self.today)])
+
+
+@register
+class TryPrices(_Simulate):
+    title, icon, form_class = _("Try other prices"), "calculate", ProposalForm
+    description = _("Rates the stored usage of this plan's contracts at these prices. Nothing is saved or issued.")
+
+    def form_kwargs(self) -> dict[str, Any]:
+        return {"plan": self.object, "rows": next(iter(price_lists(self.object).values()), [])}
+
+    def scenario(self) -> Scenario:
+        prices = {self.object.code: self.data["rows"]}
+        return Scenario(self.data["first_month"], self.data["last_month"], prices=prices)
+
+
+@register
+class TryPlan(_Simulate):
+    title, icon, form_class = _("Try it on everyone"), "groups", MonthsForm
+    description = _("Rates every contract under the same terms as if it were on this plan. Nothing is issued.")
+
+    def scenario(self) -> Scenario:
+        return Scenario(self.data["first_month"], self.data["last_month"], self.object.code)
+
+
+@register
+class WhatIf(Page):
+    permission, title = "close.view_run", _("What-if")
+    menu = Menu(Section.CLOSE, "calculate", 60)
+    description = _("Rate stored usage under another plan or other prices, without issuing anything.")
+
+    def blocks(self) -> Blocks:
+        request = self.request
+        yield Buttons(page.button(request) for page in (ContractQuotation, ProspectQuotation))
+        runs = Run.objects.filter(kind=Run.Kind.SIMULATE).order_by("-pk")[:10]
+        yield Table(
+            [_("started at"), _("plan"), _("billing month"), _("state"), _("started by")],
+            map(_run_row, runs),
+            _("Recent what-ifs"),
+            more=list_url(Run, kind=Run.Kind.SIMULATE),
+        )
+        yield Table(
+            [_("plan"), _("terms"), ""],
+            [
+                [plan, plan.terms, [op.button(request, plan, next=self.url()) for op in (TryPrices, TryPlan)]]
+                for plan in Plan.objects.all()
+            ],
+            _("The effect on the whole book"),
+        )
+
+
+def _run_row(run: Run) -> list[object]:
+    scenario = Scenario.from_options(run.options)
+    return [
+        Link(run.started_at, record_url(run)),
+        scenario.plan or list(scenario.prices),
+        [Month(scenario.first_month), "–", Month(scenario.last_month)],
+        Badge(run.get_state_display(), TONES.get(run.state, "neutral")),
+        run.started_by,
+    ]
+
+
+def _proposed_prices(scenario: Scenario) -> Blocks:
+    for plan in Plan.objects.filter(code__in=scenario.prices):
+        latest = next(iter(price_lists(plan).values()), [])
+        lists = {_("latest prices"): latest, _("as proposed"): scenario.prices[plan.code]}
+        yield prices_table(lists, TermsCatalog().on(plan.terms, date.max), str(plan))
+
+
+@panel(Run, "close.view_run")
+def what_was_tried(request: HttpRequest, run: Run) -> Blocks:
+    if run.kind == Run.Kind.SIMULATE:
+        _started, plans, months, *_rest = _run_row(run)
+        yield Facts([(_("plan"), plans), (_("billing month"), months)], _("What was tried"))
+        yield from _proposed_prices(Scenario.from_options(run.options))

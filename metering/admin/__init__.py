@@ -1,0 +1,3 @@
+from metering.admin import figures, readings
+
+__all__ = ["figures", "readings"]

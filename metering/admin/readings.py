@@ -1,0 +1,134 @@
+"""A supply point's 30-minute readings, with the versions that each day has had."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db.models import Max
+from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from common.charts import HALF_HOURS, Bar, bar_chart
+from common.staff import (
+    Badge, Blocks, Button, Buttons, Card, Link, Noted, Notice, Page, SideBySide, Table, panel, record_url, register,
+)
+from contracts.models import Contract, SupplyPoint
+from formats import slots
+from formats.months import DAY, add_months, month_of
+from metering.models import DayReading, SupersededReading
+from metering.queries import shown_days
+
+_DAYS_IN_GLANCE = 31
+
+
+def _kwh(wh: int) -> Decimal | None:
+    return None if wh == slots.MISSING else Decimal(wh) / 1000
+
+
+def latest_day(point_id: int) -> date | None:
+    return DayReading.objects.filter(supply_point=point_id).aggregate(day=Max("day"))["day"]
+
+
+def usage_charts(point_id: int, start: date, until: date, day: date, width: int = 560) -> list[Card]:
+    """Each day from `start`, leading to its own page, and the half hours of `day` among them."""
+    days = shown_days(point_id, start, until)
+    daily = [
+        Bar(
+            f"{on.month}/{on.day}",
+            _kwh(sum(known)) if (known := [v for v in wh if v != slots.MISSING]) else None,
+            preliminary=any(preliminary),
+            incomplete=slots.MISSING in wh,
+            url=Readings.url(point_id, day=on),
+        )
+        for on, (wh, preliminary) in days.items()
+    ]
+    halves = [
+        Bar(time, _kwh(wh), preliminary=preliminary)
+        for time, wh, preliminary in zip(HALF_HOURS, *days[day], strict=True)
+    ]
+    titled = {
+        gettext("Usage by day"): daily,
+        gettext("Usage by half hour on %s") % f"{day:%Y/%m/%d}": halves,
+    }
+    return [Card(t, [bar_chart(bars, t, "kWh", width=width)]) for t, bars in titled.items()]
+
+
+def latest_usage(point_id: int) -> list[Card]:
+    if (day := latest_day(point_id)) is None:
+        return []
+    return usage_charts(point_id, day - (_DAYS_IN_GLANCE - 1) * DAY, day + DAY, day)
+
+
+class DayForm(forms.Form):
+    day = forms.DateField(
+        label=_("date"),
+        validators=[MinValueValidator(date(2000, 1, 1)), MaxValueValidator(date(2200, 1, 1))],
+    )
+
+
+@register
+class Readings(Page):
+    permission, arguments = "metering.view_monthlyfigure", "<int:pk>/"
+    title, icon, form_class = _("30-minute readings"), "bar_chart", DayForm
+
+    @cached_property
+    def point(self) -> SupplyPoint:
+        return get_object_or_404(SupplyPoint, pk=self.kwargs["pk"])
+
+    def breadcrumbs(self) -> list[Link]:
+        return [Link(self.point, record_url(self.point))]
+
+    def initial(self) -> dict[str, Any]:
+        return {"day": latest_day(self.point.pk) or self.today}
+
+    def blocks(self) -> Blocks:
+        day, pk = self.data["day"], self.point.pk
+        month = month_of(day)
+        yield Buttons(
+            [
+                Button(_("Previous month"), self.url(pk, day=add_months(day, -1)), "chevron_left"),
+                Button(_("Next month"), self.url(pk, day=add_months(day, 1)), "chevron_right"),
+            ]
+        )
+        yield SideBySide(usage_charts(pk, month, add_months(month, 1), day))
+        current = DayReading.objects.filter(supply_point=pk, day=day).first()
+        if current is None:
+            yield Notice(_("No confirmed readings are stored for this day."))
+            return
+        earlier = SupersededReading.objects.filter(supply_point=pk, day=day).order_by("version")
+        yield _versions(list(earlier), current)
+
+
+def _versions(earlier: Sequence[SupersededReading], current: DayReading) -> Table:
+    headings: list[Any] = [
+        Noted(
+            gettext("Version %s") % old.version,
+            [gettext("replaced at"), old.superseded_at, old.superseded_by],
+        )
+        for old in earlier
+    ]
+    headings.append(gettext("Version %s, in force") % current.version)
+    packed = b"".join([*(bytes(old.wh) for old in earlier), bytes(current.wh)])
+    by_version = slots.unpack(packed)
+    rows = [
+        [
+            [time, Badge(_("Revised"), "warning") if len(set(values)) > 1 else None],
+            *(Badge(_("Missing data"), "danger") if v == slots.MISSING else _kwh(v) for v in values),
+        ]
+        for time, values in zip(HALF_HOURS, by_version.T.tolist(), strict=True)
+    ]
+    total = [_("total"), *map(_kwh, by_version.clip(min=0).sum(axis=1).tolist())]
+    return Table([_("from this time"), *headings], rows, _("Confirmed readings (kWh)"), total)
+
+
+@panel(SupplyPoint, Readings.permission, order=10)
+@panel(Contract, Readings.permission, order=30)
+def recent_usage(request: HttpRequest, record: SupplyPoint | Contract) -> Blocks:
+    point_id = record.supply_point_id if isinstance(record, Contract) else record.pk
+    yield SideBySide(latest_usage(point_id))
