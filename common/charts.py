@@ -38,6 +38,7 @@ def bar_chart(
     colour: str = BLUE,
     width: int = 560,
     height: int = 200,
+    show_values: bool = False,
 ) -> SafeString:
     """`title` is what a screen reader says. The chart scales to the width that it is given."""
     ticks = axis_ticks([bar.value for bar in bars if bar.value is not None])
@@ -49,6 +50,7 @@ def bar_chart(
         *(_gridline(frame, tick, width) for tick in ticks),
         *(_bar(frame, at, bar, unit, colour) for at, bar in enumerate(bars)),
         *_labels(frame, bars, height),
+        *(_values(frame, bars) if show_values else ()),
     ]
     return format_html(
         '<svg class="chart" viewBox="0 0 {} {}" width="100%" role="group" aria-label="{}" '
@@ -131,6 +133,14 @@ def _labels(frame: _Frame, bars: Sequence[Bar], height: int) -> list[SafeString]
     return [
         _text(frame.x(at + 0.5), height - 5, bars[at].label, "middle")
         for at in range(0, len(bars), every)
+    ]
+
+
+def _values(frame: _Frame, bars: Sequence[Bar]) -> list[SafeString]:
+    return [
+        _text(frame.x(at + 0.5), frame.y(max(bar.value, 0)) - 4, grouped(bar.value), "middle")
+        for at, bar in enumerate(bars)
+        if bar.value is not None
     ]
 
 

@@ -21,7 +21,7 @@ from common.staff.forms import GroupedForm, any_of, pick
 from common.staff.operations import Done, ObjectOperation, OnRows, Operation, SelectionOperation, download
 from common.staff.pages import Page
 from common.staff.registry import Menu, Section, home_figures, panel, register
-from common.staff.values import Badge, Button, Link, Month, Noted, Tone, Yen, add_url, list_url, period, record_url
+from common.staff.values import Badge, Button, Link, Month, Noted, Subtle, Tone, Yen, add_url, list_url, period, record_url
 
 __all__ = [
     "Badge",
@@ -50,7 +50,7 @@ __all__ = [
     "SelectionOperation",
     "SideBySide",
     "StaffAdmin",
-    "Table",
+    "Table", "Subtle",
     "TabularInline",
     "Template",
     "Tone",

@@ -86,10 +86,11 @@ class StaffAdmin(unfold.ModelAdmin):
         return self.facts
 
     def record_blocks(self, request: HttpRequest, record: Any) -> Blocks:
+        yield from registry.panels_for(request, record, headline=True)
         if facts := self.get_facts(request, record):
             yield Facts([self._fact(record, column) for column in facts])
         yield from self.summary(request, record)
-        yield from registry.panels_for(request, record)
+        yield from registry.panels_for(request, record, headline=False)
 
     def get_actions(self, request: HttpRequest) -> dict[str, Any]:
         actions = super().get_actions(request)

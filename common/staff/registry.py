@@ -50,6 +50,8 @@ class Menu:
     title: StrOrPromise = ""
 
 
+HEADLINE = 10
+
 pages: list[type[Page]] = []
 _panels: dict[type[Model], list[tuple[int, str, Panel]]] = defaultdict(list)
 _figures: list[tuple[int, str, FigureSource]] = []
@@ -64,7 +66,10 @@ def register(page: PageClass) -> PageClass:
 
 
 def panel(model: type[Model], permission: str, order: int = 50) -> Callable[[Panel], Panel]:
-    """Add blocks to the page of every `model` record, which may be another app's."""
+    """Add blocks to the page of every `model` record, which may be another app's.
+
+    With an `order` below `HEADLINE` they go above the record's own facts.
+    """
 
     def add(function: Panel) -> Panel:
         _panels[model].append((order, permission, function))
@@ -85,8 +90,12 @@ def home_figures(permission: str, order: int = 50) -> Callable[[FigureSource], F
     return add
 
 
-def panels_for(request: HttpRequest, record: Model) -> list[Block]:
-    allowed = [f for _, needed, f in _panels[type(record)] if request.user.has_perm(needed)]
+def panels_for(request: HttpRequest, record: Model, *, headline: bool) -> list[Block]:
+    allowed = [
+        function
+        for order, needed, function in _panels[type(record)]
+        if (order < HEADLINE) == headline and request.user.has_perm(needed)
+    ]
     return [block for function in allowed for block in function(request, record)]
 
 

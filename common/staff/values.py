@@ -100,6 +100,14 @@ class Noted(Markup):
 
 
 @dataclass(frozen=True)
+class Subtle(Markup):
+    value: object
+
+    def __html__(self) -> SafeString:
+        return format_html('<span class="yk-subtle">{}</span>', show(self.value))
+
+
+@dataclass(frozen=True)
 class Link(Markup):
     text: object
     url: str

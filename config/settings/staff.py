@@ -28,5 +28,6 @@ UNFOLD = {
     "COLORS": {"primary": _BLUES},
     "STYLES": ["/static/staff/staff.css"],
     "SCRIPTS": ["/static/staff/staff.js"],
+    "DASHBOARD_CALLBACK": "billing.staff.admin.home.dashboard",
     "SIDEBAR": {"navigation": "common.staff.navigation.sidebar"},
 }

@@ -31,8 +31,9 @@ def _kwh(wh: int) -> Decimal | None:
     return None if wh == slots.MISSING else Decimal(wh) / 1000
 
 
-def latest_day(point_id: int) -> date | None:
-    return DayReading.objects.filter(supply_point=point_id).aggregate(day=Max("day"))["day"]
+def latest_day(point_id: int, until: date | None = None) -> date | None:
+    days = DayReading.objects.filter(supply_point=point_id, day__lt=until or date.max)
+    return days.aggregate(day=Max("day"))["day"]
 
 
 def usage_charts(point_id: int, start: date, until: date, day: date, width: int = 560) -> list[Card]:
@@ -59,8 +60,8 @@ def usage_charts(point_id: int, start: date, until: date, day: date, width: int 
     return [Card(t, [bar_chart(bars, t, "kWh", width=width)]) for t, bars in titled.items()]
 
 
-def latest_usage(point_id: int) -> list[Card]:
-    if (day := latest_day(point_id)) is None:
+def latest_usage(point_id: int, until: date | None = None) -> list[Card]:
+    if (day := latest_day(point_id, until)) is None:
         return []
     return usage_charts(point_id, day - (_DAYS_IN_GLANCE - 1) * DAY, day + DAY, day)
 
@@ -130,5 +131,7 @@ def _versions(earlier: Sequence[SupersededReading], current: DayReading) -> Tabl
 @panel(SupplyPoint, Readings.permission, order=10)
 @panel(Contract, Readings.permission, order=30)
 def recent_usage(request: HttpRequest, record: SupplyPoint | Contract) -> Blocks:
-    point_id = record.supply_point_id if isinstance(record, Contract) else record.pk
-    yield SideBySide(latest_usage(point_id))
+    if isinstance(record, Contract):
+        yield SideBySide(latest_usage(record.supply_point_id, record.supplied_until))
+    else:
+        yield SideBySide(latest_usage(record.pk))

@@ -27,7 +27,7 @@ from common.staff import (
 )
 from formats.months import add_months, iso_month, month_of
 
-_DONE, _TO_DO, _NOT_YET = Badge(_("Done"), "success"), Badge(_("To do"), "warning"), Badge(_("Not yet"))
+DONE, TO_DO, NOT_YET = Badge(_("Done"), "success"), Badge(_("To do"), "warning"), Badge(_("Not yet"))
 
 
 @dataclass
@@ -86,7 +86,7 @@ class Guide(Page):
             blocks.append(Remedies(self.request, self.month).table(gaps, title=_("Not yet entered")))
         blocks.append(Buttons([upload_button(self.request)]))
         advice = _("Enter the month's rates, and upload the readings of the days that have been read.")
-        return Step(_("Readiness"), _TO_DO if gaps else Badge(_("Rates are in"), "success"), advice, blocks)
+        return Step(_("Readiness"), TO_DO if gaps else Badge(_("Rates are in"), "success"), advice, blocks)
 
     def _dry_run(self) -> Step:
         blocks: list[Block] = []
@@ -96,7 +96,7 @@ class Guide(Page):
         details = trial and Button(_("See the latest dry run"), record_url(trial))
         blocks.append(Buttons([DryRun.button(self.request, **self.query, **self.back), details]))
         fresh = trial and trial.state == Run.State.DONE and trial.on >= self.today
-        state = _DONE if fresh else self._state(pending=self.due)
+        state = DONE if fresh else self._state(pending=self.due)
         return Step(_("Dry run"), state, DryRun.description, blocks)
 
     def _review(self) -> Step:
@@ -114,7 +114,7 @@ class Guide(Page):
             Buttons([Issue.button(self.request, **self.query, **self.back), issued]),
         ]
         all_out = all(day.issued >= day.bills for day in self.days)
-        state = self._state(pending=self.due) if self.due or all_out else _NOT_YET
+        state = self._state(pending=self.due) if self.due or all_out else NOT_YET
         return Step(_("Issuing"), state, Issue.description, blocks)
 
     def _delivery(self) -> Step:
@@ -132,7 +132,7 @@ class Guide(Page):
 
     def _state(self, *, pending: bool) -> Badge:
         begun = any(day.issued for day in self.days)
-        return _TO_DO if pending else _DONE if begun else _NOT_YET
+        return TO_DO if pending else DONE if begun else NOT_YET
 
     def _running(self, run: Run) -> Blocks:
         if run.state == Run.State.DONE:
