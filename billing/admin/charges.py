@@ -7,7 +7,7 @@ from billing.models.charge import WAITING
 from common.staff import Badge, Filters, Menu, ReadOnlyAdmin, Section, any_of, columns
 from contracts.admin.search import SearchByContract
 
-_STATES = {"waiting": _("To be billed"), "billed": _("Billed"), "waived": _("Waived")}
+_STATES = {"waiting": _("Not yet billed"), "billed": _("Billed"), "waived": _("Waived")}
 
 
 def _state(charge: Charge) -> Badge:
@@ -29,7 +29,9 @@ class ChargeFilters(Filters):
 @admin.register(Charge)
 class ChargeAdmin(SearchByContract, ReadOnlyAdmin):
     menu = Menu(Section.CLOSE, "request_quote", 50, _("Fees and one-off charges"))
-    description = _("Each goes on the contract's next bill, unless it is invoiced on its own first.")
+    description = _(
+        "Each goes on the contract's next bill, unless it is invoiced on its own first."
+    )
     filter_form = ChargeFilters
     list_display = [
         "label",

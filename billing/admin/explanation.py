@@ -98,7 +98,7 @@ def _facts(usage: Usage) -> Iterator[tuple[str, object]]:
         yield band, [kwh, "kWh"]
     names = dict(Rate.Item.choices) | {"capacity": _("Capacity contribution")}
     for item, unit_price in usage["unit_prices"].items():
-        yield names[item], f"{price(Decimal(unit_price))} {_('yen/kWh')}"
+        yield str(names[item]), f"{price(Decimal(unit_price))} {_('yen/kWh')}"
     for label, amount in usage.get("of_which", ()):
         yield label, Yen(amount)
 

@@ -14,11 +14,31 @@ from billing.models import Invoice
 from billing.models.invoice import InvoiceQuerySet
 from common.fields import MonthFormField
 from common.staff import (
-    Badge, Blocks, Facts, Filters, Menu, Month, Noted, Notice, ReadOnlyAdmin, Section, Table, Yen, any_of, columns, list_url, panel, period,
+    Badge,
+    Blocks,
+    Facts,
+    Filters,
+    Menu,
+    Month,
+    Noted,
+    Notice,
+    ReadOnlyAdmin,
+    Section,
+    Table,
+    Yen,
+    any_of,
+    columns,
+    list_url,
+    panel,
+    period,
 )
 from contracts.admin.contracts import size_text
 from contracts.admin.search import (
-    SearchByContract, contracts_numbered, listed, matching_customers, typed_code,
+    SearchByContract,
+    contracts_numbered,
+    listed,
+    matching_customers,
+    typed_code,
 )
 from contracts.models import Contract
 
@@ -42,7 +62,9 @@ def standing(invoice: Invoice) -> Badge:
         return Badge(_("Taken back"))
     receivable = getattr(invoice, "receivable", None)
     if not (receivable and receivable.unpaid):
-        return Badge(_("Written off") if receivable and receivable.written_off else _("Settled"), "success")
+        return Badge(
+            _("Written off") if receivable and receivable.written_off else _("Settled"), "success"
+        )
     if receivable.due < timezone.localdate():
         return Badge(_("Overdue"), "danger")
     return Badge(_("Awaiting payment"), "warning")
@@ -120,7 +142,9 @@ class InvoiceAdmin(SearchByContract, ReadOnlyAdmin):
 
     def matching(self, term: str) -> Q:
         contracts = Contract.objects.filter(contracts_numbered(term))
-        by_party = Q(customer__in=listed(matching_customers(term))) | Q(contract__in=listed(contracts))
+        by_party = Q(customer__in=listed(matching_customers(term))) | Q(
+            contract__in=listed(contracts)
+        )
         return numbered(term) | by_party
 
     def record_blocks(self, request: HttpRequest, record: Invoice) -> Blocks:
@@ -128,7 +152,9 @@ class InvoiceAdmin(SearchByContract, ReadOnlyAdmin):
             yield Notice([_("This invoice no longer stands. See:"), *_corrections(record.pk)])
         if record.corrects_id:
             others = [i for i in _corrections(record.corrects_id) if i != record]
-            yield Notice([_("This corrects:"), record.corrects, *(["→", *others] if others else [])], "info")
+            yield Notice(
+                [_("This corrects:"), record.corrects, *(["→", *others] if others else [])], "info"
+            )
         yield from super().record_blocks(request, record)
 
     def summary(self, request: HttpRequest, record: Invoice) -> Blocks:
@@ -148,7 +174,10 @@ def _as_printed(invoice: Invoice) -> Facts:
     size = invoice.size is not None and size_text(invoice.size, contract["unit"])
     return Facts(
         [
-            (_("addressed to"), Noted(f"{recipient['name']} {recipient['honorific']}", recipient["address"])),
+            (
+                _("addressed to"),
+                Noted(f"{recipient['name']} {recipient['honorific']}", recipient["address"]),
+            ),
             (_("supply point"), Noted(contract["supply_point"], contract["place"])),
             (_("plan"), Noted(contract["plan"], size)),
             (_("terms"), Noted(terms["name"], date.fromisoformat(terms["effective_from"]))),

@@ -13,7 +13,7 @@ class Note(Audited):
     customer = models.ForeignKey(
         Customer, models.CASCADE, related_name="notes", verbose_name=_("customer")
     )
-    text = models.TextField(_("note"), max_length=2000)
+    text = models.TextField(_("customer note"), max_length=2000)
     pinned = models.BooleanField(_("show at the top of the customer's page"), default=False)
     written_by = models.CharField(_("written by"), max_length=200, editable=False)
     written_at = models.DateTimeField(_("written at"), default=timezone.now, editable=False)

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from django.db.models import Model
 from django.utils import timezone
-from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from billing.bank.models import Debit
@@ -16,7 +15,6 @@ from billing.receivables.models import DepositRelease, WriteOff
 from common.audit import CHANGED
 from common.models import AuditEntry
 from contracts.models import Customer
-from formats.months import iso_month
 
 
 class Happening(NamedTuple):
@@ -40,7 +38,7 @@ def timeline(customer: Customer, may: Callable[[str], bool], limit: int) -> list
 def _notes(customer: Customer, limit: int) -> Iterator[Happening]:
     for note in customer.notes.order_by("-pk")[:limit]:
         day = timezone.localdate(note.written_at)
-        yield Happening(day, _("note"), note, f"{note.text} ({note.written_by})")
+        yield Happening(day, _("customer note"), note, f"{note.text} ({note.written_by})")
 
 
 def _invoices(customer: Customer, limit: int) -> Iterator[Happening]:
@@ -57,7 +55,9 @@ def _payments(customer: Customer, limit: int) -> Iterator[Happening]:
         method = payment.get_method_display()
         if payment.reversed_on:
             detail = [method, payment.reversed_because]
-            yield Happening(payment.reversed_on, _("Payment taken back"), payment, detail, payment.amount)
+            yield Happening(
+                payment.reversed_on, _("Payment taken back"), payment, detail, payment.amount
+            )
         yield Happening(payment.received_on, _("payment"), payment, method, payment.amount)
 
 
@@ -83,9 +83,14 @@ def _write_offs(customer: Customer, limit: int) -> Iterator[Happening]:
 def _deposits(customer: Customer, limit: int) -> Iterator[Happening]:
     releases = DepositRelease.objects.filter(deposit__customer=customer).select_related("deposit")
     for release in releases.order_by("-on")[:limit]:
-        yield Happening(release.on, release.get_kind_display(), release.deposit, None, release.total)
+        yield Happening(
+            release.on, release.get_kind_display(), release.deposit, None, release.total
+        )
     for deposit in customer.deposits.all():
-        steps = {_("Deposit paid in"): deposit.received_on, _("Deposit asked for"): deposit.requested_on}
+        steps = {
+            _("Deposit paid in"): deposit.received_on,
+            _("Deposit asked for"): deposit.requested_on,
+        }
         for what, day in steps.items():
             if day:
                 yield Happening(day, what, deposit, deposit.reason, deposit.amount)

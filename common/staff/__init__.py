@@ -16,12 +16,32 @@ from common.staff.blocks import (
     Table,
     Template,
 )
-from common.staff.lists import Filters
 from common.staff.forms import GroupedForm, any_of, pick
-from common.staff.operations import Done, ObjectOperation, OnRows, Operation, SelectionOperation, download
+from common.staff.lists import Filters
+from common.staff.operations import (
+    Done,
+    ObjectOperation,
+    OnRows,
+    Operation,
+    SelectionOperation,
+    download,
+)
 from common.staff.pages import Page
 from common.staff.registry import Menu, Section, home_figures, panel, register
-from common.staff.values import Badge, Button, Link, Month, Noted, Subtle, Tone, Yen, add_url, list_url, period, record_url
+from common.staff.values import (
+    Badge,
+    Button,
+    Link,
+    Month,
+    Noted,
+    Subtle,
+    Tone,
+    Yen,
+    add_url,
+    list_url,
+    period,
+    record_url,
+)
 
 __all__ = [
     "Badge",
@@ -35,13 +55,16 @@ __all__ = [
     "Facts",
     "Figure",
     "Figures",
-    "Link", "GroupedForm", "any_of",
+    "Filters",
+    "GroupedForm",
+    "Link",
     "Menu",
     "Month",
+    "Noted",
     "Notice",
-"Noted", "add_url", "period", "Filters",
     "ObjectOperation",
-    "Operation", "OnRows",
+    "OnRows",
+    "Operation",
     "Page",
     "PolicyAdmin",
     "Progress",
@@ -50,16 +73,20 @@ __all__ = [
     "SelectionOperation",
     "SideBySide",
     "StaffAdmin",
-    "Table", "Subtle",
+    "Subtle",
+    "Table",
     "TabularInline",
     "Template",
     "Tone",
     "Yen",
+    "add_url",
+    "any_of",
     "columns",
     "download",
     "home_figures",
     "list_url",
     "panel",
+    "period",
     "pick",
     "record_url",
     "register",

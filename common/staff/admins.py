@@ -20,9 +20,9 @@ from common.models import AuditEntry
 from common.staff import columns, registry
 from common.staff.blocks import Blocks, Facts
 from common.staff.forms import DateInput, DateTimeInput
+from common.staff.lists import BoundedPaginator, FilteredChangeList, Filters
 from common.staff.operations import ObjectOperation, OnRows, SelectionOperation, next_url
 from common.staff.pages import Page
-from common.staff.lists import BoundedPaginator, FilteredChangeList, Filters
 from common.staff.values import NOTHING, Button, Link, add_url, list_url, record_url
 
 _STYLED = {"class": " ".join(INPUT_CLASSES)}
@@ -33,7 +33,9 @@ PICKERS = {
 
 
 def history_url(request: HttpRequest, record: models.Model) -> str:
-    if not (admin.site.is_registered(AuditEntry) and request.user.has_perm("common.view_auditentry")):
+    if not (
+        admin.site.is_registered(AuditEntry) and request.user.has_perm("common.view_auditentry")
+    ):
         return ""
     return list_url(AuditEntry, model=record._meta.label_lower, object_id=record.pk)
 
@@ -182,7 +184,7 @@ class StaffAdmin(unfold.ModelAdmin):
         return [button for button in buttons if button]
 
     def _fact(self, record: models.Model, column: Any) -> tuple[str, object]:
-        label = capfirst(label_for_field(column, self.model, self))
+        label = str(label_for_field(column, self.model, self))
         present = column if callable(column) else getattr(self, column, None)
         if callable(present) and column != "__str__":
             return label, present(record)

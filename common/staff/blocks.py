@@ -47,7 +47,7 @@ class Table(Block):
     """Rows beyond `limit` are not read; `more` is where to see them. Slice a large queryset."""
 
     template = "table"
-    headings: Sequence[StrOrPromise]
+    headings: Sequence[object]
     rows: Iterable[Sequence[object]]
     title: StrOrPromise = ""
     total: Sequence[object] = ()

@@ -54,11 +54,15 @@ def pick(model: type[Model], foreign_key: str, **options: Any) -> forms.ModelCho
 
 def entered(form: forms.BaseForm) -> list[tuple[Any, object]]:
     """A valid form's labels and values, to be read back before confirming."""
-    given = [(field, form.cleaned_data.get(field.name)) for field in form.visible_fields() if not hasattr(field.field, "grouped")]
+    given = [
+        (field, form.cleaned_data.get(field.name))
+        for field in form.visible_fields()
+        if not hasattr(field.field, "grouped")
+    ]
     return [(capfirst(f.label), _as_read(f.field, v)) for f, v in given if v not in (None, "")]
 
 
-def _as_read(field: forms.Field, value: Any) -> object:
+def _as_read(field: Any, value: Any) -> object:
     if isinstance(field.widget, forms.PasswordInput):
         return MASK
     if isinstance(field, MonthFormField):
@@ -67,7 +71,9 @@ def _as_read(field: forms.Field, value: Any) -> object:
         return list(value) if isinstance(value, QuerySet) else value
     if isinstance(field, forms.ChoiceField):
         chosen = {str(one) for one in (value if isinstance(value, list) else [value])}
-        return [label for key, label in flatten_choices(field.choices) if str(key) in chosen]
+        choices: Any = field.choices
+        labels: dict[Any, Any] = dict(flatten_choices(choices))
+        return [label for key, label in labels.items() if str(key) in chosen]
     return value
 
 

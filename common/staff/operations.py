@@ -127,8 +127,8 @@ class Operation(Page):
 
     def _form(self, *bound: Any) -> Any:
         assert self.form_class
-        initial = self.initial() | self.request.GET.dict()
-        return with_pickers(self.form_class(*bound, **{"initial": initial} | self.form_kwargs()))
+        options: dict[str, Any] = {"initial": self.initial() | self.request.GET.dict()}
+        return with_pickers(self.form_class(*bound, **options | self.form_kwargs()))
 
     def _token(self) -> UUID | None:
         try:

@@ -32,17 +32,17 @@ def record_url(record: Model | type[Model], pk: object = None) -> str:
     return reverse(f"admin:{meta.app_label}_{meta.model_name}_change", args=[key])
 
 
-def list_url(model: type[Model], **filters: object) -> str:
+def list_url(model: type[Model], /, **filters: object) -> str:
     url = reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
     return with_query(url, **filters)
 
 
-def add_url(model: type[Model], **initial: object) -> str:
+def add_url(model: type[Model], /, **initial: object) -> str:
     url = reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_add")
     return with_query(url, **initial)
 
 
-def with_query(url: str, **query: object) -> str:
+def with_query(url: str, /, **query: object) -> str:
     return f"{url}?{urlencode(query)}" if query else url
 
 
@@ -65,7 +65,7 @@ class Yen(Markup):
         if self.amount is None:
             return show(None)
         sign = "-" if self.amount < 0 else "+" if self.signed and self.amount else ""
-        text = sign + _("¥%(amount)s") % {"amount": grouped(abs(self.amount))}
+        text = sign + _("¥%(amount)s") % {"amount": grouped(self.amount).lstrip("-")}
         return format_html('<span class="yk-number">{}</span>', text)
 
 

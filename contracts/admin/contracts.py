@@ -9,8 +9,21 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.staff import (
-    Badge, Blocks, Button, EditableAdmin, Facts, Filters, Menu, Noted, Section, Table, add_url, any_of, columns,
-    list_url, period,
+    Badge,
+    Blocks,
+    Button,
+    EditableAdmin,
+    Facts,
+    Filters,
+    Menu,
+    Noted,
+    Section,
+    Table,
+    add_url,
+    any_of,
+    columns,
+    list_url,
+    period,
 )
 from contracts.admin.events import events_table
 from contracts.admin.search import SearchByContract
@@ -30,7 +43,17 @@ _OPTIONS = [
     "backup_meter",
 ]
 # Changing these rewrites the contract's past, and with it every bill. Procedures date a change.
-_HISTORY = ["customer", "supply_point", "plan", "unit", "size", "demand", "start", "end", "end_reason"]
+_HISTORY = [
+    "customer",
+    "supply_point",
+    "plan",
+    "unit",
+    "size",
+    "demand",
+    "start",
+    "end",
+    "end_reason",
+]
 
 
 def with_changes(contracts: QuerySet[Contract]) -> QuerySet[Contract]:
@@ -86,12 +109,18 @@ def contracts_table(
     ]
     second = _("customer") if with_customer else _("supply point")
     headings = [_("contract"), second, _("plan"), _("payment method"), _("period of supply")]
-    return Table(headings, rows, _("contracts"), limit=limit, more=more if len(rows) > limit else "")
+    return Table(
+        headings, rows, _("contracts"), limit=limit, more=more if len(rows) > limit else ""
+    )
 
 
 class ContractFilters(Filters):
     state = any_of(
-        [("future", _("Not yet started")), ("supplied", _("In supply")), ("ended", _("Supply ended"))],
+        [
+            ("future", _("Not yet started")),
+            ("supplied", _("In supply")),
+            ("ended", _("Supply ended")),
+        ],
         _("state"),
     )
     plan = forms.ModelChoiceField(Plan.objects.all(), label=_("first plan"), empty_label=_("All"))
@@ -142,7 +171,8 @@ class ContractAdmin(SearchByContract, EditableAdmin):
             {
                 "description": _(
                     "For a later change of size, plan or name, or to end it, use the procedures on "
-                    "the contract's page. A manager may mend a mistake here, which affects past bills."
+                    "the contract's page. A manager may mend a mistake here, which affects past "
+                    "bills."
                 ),
                 "fields": ["plan", "unit", "size", "demand", "start", "end", "end_reason"],
             },

@@ -5,9 +5,20 @@ from django.contrib import admin
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common.staff import EditableAdmin, Filters, Link, Menu, Section, Table, Yen, any_of, columns, record_url
+from common.staff import (
+    EditableAdmin,
+    Filters,
+    Link,
+    Menu,
+    Section,
+    Table,
+    Yen,
+    any_of,
+    columns,
+    record_url,
+)
 from contracts.admin.search import SearchByContract
-from contracts.models import Contract, Event
+from contracts.models import Event
 from formats.figures import grouped
 
 Kind = Event.Kind

@@ -1,16 +1,28 @@
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import date
 
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.utils.translation import gettext, gettext_noop
-
-from common import audit
 from django.utils.translation import gettext_lazy as _
 
+from common import audit
 from common.staff import (
-    Blocks, Figure, Filters, Menu, ObjectOperation, OnRows, ReadOnlyAdmin, Section, SelectionOperation, Table, any_of, columns,
-    home_figures, list_url, register,
+    Blocks,
+    Figure,
+    Filters,
+    Menu,
+    ObjectOperation,
+    OnRows,
+    ReadOnlyAdmin,
+    Section,
+    SelectionOperation,
+    Table,
+    any_of,
+    columns,
+    home_figures,
+    list_url,
+    register,
 )
 from contracts.admin.search import SearchByContract
 from contracts.models import FollowUp

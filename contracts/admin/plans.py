@@ -9,7 +9,16 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common.staff import (
-    Blocks, Button, EditableAdmin, Link, Menu, Notice, ObjectOperation, Section, columns, list_url, register,
+    Blocks,
+    EditableAdmin,
+    Link,
+    Menu,
+    Notice,
+    ObjectOperation,
+    Section,
+    columns,
+    list_url,
+    register,
 )
 from contracts import pricelist
 from contracts.admin.price_lists import PriceListForm, price_lists, prices_table
@@ -78,7 +87,10 @@ class EnterPrices(_OnPriceLists):
     def form_kwargs(self) -> dict[str, Any]:
         by_day = {str(day): rows for day, rows in self.lists.items()}
         latest = next(iter(self.lists.values()), [])
-        return {"plan": self.object, "rows": by_day.get(self.request.GET.get("valid_from", ""), latest)}
+        return {
+            "plan": self.object,
+            "rows": by_day.get(self.request.GET.get("valid_from", ""), latest),
+        }
 
     def preview(self) -> Blocks:
         day = self.data["valid_from"]

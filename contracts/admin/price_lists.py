@@ -81,7 +81,9 @@ def price_lists(plan: Plan) -> dict[date, list[Row]]:
 def prices_table(lists: Mapping[Any, Sequence[Row]], terms: Terms, title: Any = "") -> Table:
     """Price lists side by side, each under its key."""
     order = {item: at for at, item in enumerate(pricelist.items_under(terms))}
-    by_item = [{row._replace(price=Decimal(0)): row.price for row in rows} for rows in lists.values()]
+    by_item = [
+        {row._replace(price=Decimal(0)): row.price for row in rows} for rows in lists.values()
+    ]
     items = sorted(
         {item for prices in by_item for item in prices},
         key=lambda row: (order.get(row.item, len(order)), not row.up_to_kwh, row.up_to_kwh),
@@ -117,7 +119,9 @@ class PriceListForm(GroupedForm):
         tiers: dict[str, forms.Field] = {}
         for n in self.tiers:
             tiers[f"tier_{n}"] = _price_field(gettext("Tier %s (yen/kWh)") % n)
-            tiers[f"limit_{n}"] = _limit_field(gettext("Tier %s up to kWh (empty for the last)") % n)
+            tiers[f"limit_{n}"] = _limit_field(
+                gettext("Tier %s up to kWh (empty for the last)") % n
+            )
         self.add_group(_("Monthly charges"), monthly, always_open=True)
         self.add_group(_("Energy: one price, or tiers"), tiers, always_open=not rows)
         self.add_group(_("Energy: by season"), fields(pricelist.SEASONS))

@@ -8,7 +8,18 @@ from django.utils.translation import gettext_lazy as _
 
 from common.charts import HALF_HOURS, Bar, bar_chart
 from common.fields import MonthFormField
-from common.staff import Blocks, Card, EditableAdmin, Filters, Menu, Month, ReadOnlyAdmin, Section, any_of, columns
+from common.staff import (
+    Blocks,
+    Card,
+    EditableAdmin,
+    Filters,
+    Menu,
+    Month,
+    ReadOnlyAdmin,
+    Section,
+    any_of,
+    columns,
+)
 from contracts.admin.terms import ChoosesTerms
 from contracts.models import Area, FuelPrices, Rate, SpotPrices, Surcharge, TaxRate
 from formats import slots

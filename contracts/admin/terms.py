@@ -11,8 +11,22 @@ from unfold.widgets import UnfoldAdminSelectWidget
 
 from common.errors import Refused
 from common.staff import (
-    Blocks, Button, Done, Facts, Menu, Notice, ObjectOperation, Operation, Page, ReadOnlyAdmin, Section, columns, download,
-    list_url, record_url, register,
+    Blocks,
+    Button,
+    Done,
+    Facts,
+    Menu,
+    Notice,
+    ObjectOperation,
+    Operation,
+    Page,
+    ReadOnlyAdmin,
+    Section,
+    columns,
+    download,
+    list_url,
+    record_url,
+    register,
 )
 from contracts.admin.terms_summary import summary_table
 from contracts.models import Plan, Rate, TermsVersion
@@ -123,4 +137,6 @@ class DeleteTerms(ObjectOperation):
         code = self.object.code
         in_use = any(model.objects.filter(terms=code).exists() for model in (Plan, Rate))
         if in_use and TermsVersion.objects.filter(code=code).count() == 1:
-            raise Refused(gettext("Plans or rates use these terms, and this is their only version."))
+            raise Refused(
+                gettext("Plans or rates use these terms, and this is their only version.")
+            )

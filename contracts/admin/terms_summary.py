@@ -52,7 +52,10 @@ def _charging(terms: Terms) -> Iterator[Rule]:
 
 
 def _adjusting(terms: Terms) -> Iterator[Rule]:
-    for subject, rule in ((_("Fuel adjustment"), terms.fuel), (_("Island adjustment"), terms.island)):
+    for subject, rule in (
+        (_("Fuel adjustment"), terms.fuel),
+        (_("Island adjustment"), terms.island),
+    ):
         if rule:
             yield subject, _adjustment(rule), rule.clause
     if share := terms.loss_correction:
@@ -63,10 +66,18 @@ def _adjusting(terms: Terms) -> Iterator[Rule]:
         (_("A delayed start"), terms.delayed_start),
     ):
         if share:
-            yield subject, _("%s percent of the base charge.") % grouped(share.percent), share.clause
+            yield (
+                subject,
+                _("%s percent of the base charge.") % grouped(share.percent),
+                share.clause,
+            )
     if outage := terms.outage:
         rules = [_discount(rule) for rule in (outage.rule, outage.negotiated_rule) if rule]
-        yield _("Outage"), " / ".join(rules) or _("Only a discount that staff grant."), outage.clause
+        yield (
+            _("Outage"),
+            " / ".join(rules) or _("Only a discount that staff grant."),
+            outage.clause,
+        )
 
 
 def _paying(terms: Terms) -> Iterator[Rule]:
@@ -76,7 +87,11 @@ def _paying(terms: Terms) -> Iterator[Rule]:
     yield _("obligation date"), text, payment.clause
     if interest := terms.interest:
         values = {"percent": grouped(interest.percent), "days": interest.per_days}
-        yield _("Late interest"), _("%(percent)s percent per %(days)s days.") % values, interest.clause
+        yield (
+            _("Late interest"),
+            _("%(percent)s percent per %(days)s days.") % values,
+            interest.clause,
+        )
     for subject, fee in (
         (_("paper invoice"), fees.paper_invoice),
         (_("paper receipt"), fees.paper_receipt),
@@ -97,7 +112,11 @@ def _paying(terms: Terms) -> Iterator[Rule]:
 
 def _life(terms: Terms) -> Iterator[Rule]:
     renewal, resizing, ending = terms.renewal, terms.resizing, terms.cancellation
-    yield _("Declining renewal"), _notice(renewal.notice_months, renewal.notice_days), renewal.clause
+    yield (
+        _("Declining renewal"),
+        _notice(renewal.notice_months, renewal.notice_days),
+        renewal.clause,
+    )
     yield _("Resize"), _notice(resizing.notice_months), resizing.clause
     yield _("Cancelling the contract"), _notice(ending.notice_months), ending.clause
     if late := ending.late_notice:
@@ -125,7 +144,9 @@ def _adjustment(rule: Adjustment) -> str:
 
 
 def _discount(rule: OutageRule) -> str:
-    text = _("%s percent off for each day") if rule.per == "day" else _("%s percent off for each hour")
+    text = (
+        _("%s percent off for each day") if rule.per == "day" else _("%s percent off for each hour")
+    )
     return text % grouped(rule.percent)
 
 

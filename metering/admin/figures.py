@@ -5,7 +5,19 @@ from django.utils.translation import gettext_lazy as _
 
 from common.fields import MonthFormField
 from common.staff import (
-    Blocks, EditableAdmin, Filters, Link, Menu, Month, Section, Table, any_of, columns, list_url, panel, record_url,
+    Blocks,
+    EditableAdmin,
+    Filters,
+    Link,
+    Menu,
+    Month,
+    Section,
+    Table,
+    any_of,
+    columns,
+    list_url,
+    panel,
+    record_url,
 )
 from contracts.admin.search import SearchBySupplyPoint
 from contracts.models import Area, SupplyPoint

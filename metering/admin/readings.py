@@ -16,13 +16,26 @@ from django.utils.translation import gettext_lazy as _
 
 from common.charts import HALF_HOURS, Bar, bar_chart
 from common.staff import (
-    Badge, Blocks, Button, Buttons, Card, Link, Noted, Notice, Page, SideBySide, Table, panel, record_url, register,
+    Badge,
+    Blocks,
+    Button,
+    Buttons,
+    Card,
+    Link,
+    Noted,
+    Notice,
+    Page,
+    SideBySide,
+    Table,
+    panel,
+    record_url,
+    register,
 )
 from contracts.models import Contract, SupplyPoint
 from formats import slots
 from formats.months import DAY, add_months, month_of
 from metering.models import DayReading, SupersededReading
-from metering.queries import shown_days
+from metering.queries import slots_between
 
 _DAYS_IN_GLANCE = 31
 
@@ -31,12 +44,19 @@ def _kwh(wh: int) -> Decimal | None:
     return None if wh == slots.MISSING else Decimal(wh) / 1000
 
 
+def shown_days(point_id: int, start: date, until: date) -> dict[date, tuple[list[int], list[bool]]]:
+    rows = slots_between(point_id, start, until).tolist()
+    return {start + n * DAY: (wh, [False] * len(wh)) for n, wh in enumerate(rows)}
+
+
 def latest_day(point_id: int, until: date | None = None) -> date | None:
     days = DayReading.objects.filter(supply_point=point_id, day__lt=until or date.max)
     return days.aggregate(day=Max("day"))["day"]
 
 
-def usage_charts(point_id: int, start: date, until: date, day: date, width: int = 560) -> list[Card]:
+def usage_charts(
+    point_id: int, start: date, until: date, day: date, width: int = 560
+) -> list[Card]:
     """Each day from `start`, leading to its own page, and the half hours of `day` among them."""
     days = shown_days(point_id, start, until)
     daily = [
@@ -120,11 +140,14 @@ def _versions(earlier: Sequence[SupersededReading], current: DayReading) -> Tabl
     rows = [
         [
             [time, Badge(_("Revised"), "warning") if len(set(values)) > 1 else None],
-            *(Badge(_("Missing data"), "danger") if v == slots.MISSING else _kwh(v) for v in values),
+            *(
+                Badge(_("Missing data"), "danger") if v == slots.MISSING else _kwh(v)
+                for v in values
+            ),
         ]
         for time, values in zip(HALF_HOURS, by_version.T.tolist(), strict=True)
     ]
-    total = [_("total"), *map(_kwh, by_version.clip(min=0).sum(axis=1).tolist())]
+    total = [_("The whole day"), *map(_kwh, by_version.clip(min=0).sum(axis=1).tolist())]
     return Table([_("from this time"), *headings], rows, _("Confirmed readings (kWh)"), total)
 
 

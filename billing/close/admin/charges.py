@@ -9,7 +9,18 @@ from billing.models.charge import WAITING
 from common import audit
 from common.errors import Refused
 from common.staff import (
-    Blocks, Done, Facts, Notice, ObjectOperation, OnRows, SelectionOperation, Table, Yen, list_url, record_url, register,
+    Blocks,
+    Done,
+    Facts,
+    Notice,
+    ObjectOperation,
+    OnRows,
+    SelectionOperation,
+    Table,
+    Yen,
+    list_url,
+    record_url,
+    register,
 )
 
 _NONE_WAITING = _("None of these charges is waiting to be billed.")
@@ -57,11 +68,18 @@ class CancelInvoice(ObjectOperation):
 
     def applies(self) -> bool:
         invoice = self.object
-        return invoice.kind == Invoice.Kind.INVOICE and not (invoice.monthly or invoice.superseded_on)
+        return invoice.kind == Invoice.Kind.INVOICE and not (
+            invoice.monthly or invoice.superseded_on
+        )
 
     def preview(self) -> Blocks:
-        yield Facts([(_("customer"), self.object.customer), (_("Credit note"), Yen(-self.object.total))])
-        yield Notice(_("Its charges are waived, and whatever was paid becomes the customer's credit."), "info")
+        yield Facts(
+            [(_("customer"), self.object.customer), (_("Credit note"), Yen(-self.object.total))]
+        )
+        yield Notice(
+            _("Its charges are waived, and whatever was paid becomes the customer's credit."),
+            "info",
+        )
 
     def perform(self) -> Done:
         note = cancel_charge_invoice(self.object, self.data["reason"], self.today)

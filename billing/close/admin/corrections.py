@@ -20,8 +20,33 @@ from billing.rating.lines import StoredLine
 from common.errors import Refused
 from common.fields import MonthFormField
 from common.staff import (
-    Blocks, Button, Buttons, Done, Facts, Figure, Filters, Link, Menu, Month, Noted, Notice, ObjectOperation, OnRows, Operation,
-    ReadOnlyAdmin, Section, SelectionOperation, Table, Yen, any_of, columns, home_figures, list_url, panel, record_url, register,
+    Blocks,
+    Button,
+    Buttons,
+    Done,
+    Facts,
+    Figure,
+    Filters,
+    Link,
+    Menu,
+    Month,
+    Noted,
+    Notice,
+    ObjectOperation,
+    OnRows,
+    Operation,
+    ReadOnlyAdmin,
+    Section,
+    SelectionOperation,
+    Table,
+    Yen,
+    any_of,
+    columns,
+    home_figures,
+    list_url,
+    panel,
+    record_url,
+    register,
 )
 from contracts.admin.search import SearchByContract
 
@@ -71,7 +96,9 @@ class CorrectionAdmin(SearchByContract, ReadOnlyAdmin):
         columns.yen("invoice__total", _("as issued")),
         columns.yen("total"),
         columns.computed(_("difference"), _difference),
-        columns.badge("state", {State.PROPOSED: "warning", State.BLOCKED: "danger", State.APPROVED: "info"}),
+        columns.badge(
+            "state", {State.PROPOSED: "warning", State.BLOCKED: "danger", State.APPROVED: "info"}
+        ),
     ]
     ordering = ["-pk"]
     sortable_by = ()
@@ -91,7 +118,9 @@ class CorrectionAdmin(SearchByContract, ReadOnlyAdmin):
         if record.state == State.BLOCKED:
             yield Remedies(request, invoice.month, invoice.contract).of(record, State.BLOCKED.label)
         elif record.state == State.UNCHECKED:
-            yield Notice(_("Its inputs have changed. Search for corrections to recalculate it."), "info")
+            yield Notice(
+                _("Its inputs have changed. Search for corrections to recalculate it."), "info"
+            )
         else:
             if not record.lines:
                 yield Notice(_("This bill should not have been issued: it is only credited."))
@@ -107,7 +136,8 @@ class FindCorrections(Operation):
     model, permission = Correction, "common.operate"
     title, icon, primary = _("Search for corrections"), "search", True
     description = _(
-        "Recalculates every issued bill whose readings, rates, prices or contract have changed, and "
+        "Recalculates every issued bill whose readings, rates, prices or contract have changed, "
+        "and "
         "lists those that differ. Nothing is issued. This also runs every night."
     )
     atomic = False  # marking the bills holds up any close, so it commits a part at a time
@@ -129,14 +159,28 @@ class _Approve(OnRows):
         sums = proposed.aggregate(count=Count("pk"), yen=Sum(F("total") - F("invoice__total")))
         if not sums["count"]:
             raise Refused(gettext("None of these corrections is awaiting approval."))
-        yield Facts([(_("bills to correct"), sums["count"]), (_("difference"), Yen(sums["yen"], signed=True))])
+        yield Facts(
+            [
+                (_("bills to correct"), sums["count"]),
+                (_("difference"), Yen(sums["yen"], signed=True)),
+            ]
+        )
         shown = list(proposed.select_related("invoice__customer").order_by("pk")[:201])
         if len(shown) == 1:
             yield comparison_table(shown[0])
             return
         yield Table(
-            [_("invoice"), _("customer"), _("billing month"), _("corrected total"), _("difference")],
-            [[c, c.invoice.customer, Month(c.invoice.month), Yen(c.total), _difference(c)] for c in shown],
+            [
+                _("invoice"),
+                _("customer"),
+                _("billing month"),
+                _("corrected total"),
+                _("difference"),
+            ],
+            [
+                [c, c.invoice.customer, Month(c.invoice.month), Yen(c.total), _difference(c)]
+                for c in shown
+            ],
         )
 
     def perform(self) -> Done:
@@ -169,7 +213,9 @@ class DismissCorrection(ObjectOperation):
     description = _("The bill is not corrected. It comes up again if its inputs change again.")
 
     def preview(self) -> Blocks:
-        yield Facts([(_("invoice"), self.object.invoice), (_("difference"), _difference(self.object))])
+        yield Facts(
+            [(_("invoice"), self.object.invoice), (_("difference"), _difference(self.object))]
+        )
 
     def perform(self) -> Done:
         operations.dismiss(self.object, self.data["reason"])

@@ -6,7 +6,6 @@ from datetime import date
 from typing import Any
 
 from django import forms
-from django.db.models import Count
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -17,17 +16,35 @@ from billing.close.admin.remedies import Remedies, upload_button
 from billing.close.admin.runs import REFRESH_SECONDS, CancelRun, ResumeRun, progress_bar
 from billing.close.admin.standing import ReadingDay, reading_days
 from billing.close.admin.starting import DryRun, Issue, latest_run, month_field
-from billing.close.models import Hold, Preview, Run
+from billing.close.models import Hold, Run
 from billing.documents.models import Mail, PostItem
 from billing.documents.queries import delivery_status
 from billing.models import Invoice
 from common.staff import (
-    Badge, Block, Blocks, Button, Buttons, Figure, Figures, Link, Menu, Notice, Page, Progress, Section, Template, home_figures,
-    list_url, record_url, register,
+    Badge,
+    Block,
+    Blocks,
+    Button,
+    Buttons,
+    Figure,
+    Figures,
+    Menu,
+    Page,
+    Progress,
+    Section,
+    Template,
+    home_figures,
+    list_url,
+    record_url,
+    register,
 )
-from formats.months import add_months, iso_month, month_of
+from formats.months import iso_month, month_of
 
-DONE, TO_DO, NOT_YET = Badge(_("Done"), "success"), Badge(_("To do"), "warning"), Badge(_("Not yet"))
+DONE, TO_DO, NOT_YET = (
+    Badge(_("Done"), "success"),
+    Badge(_("To do"), "warning"),
+    Badge(_("Not yet")),
+)
 
 
 @dataclass
@@ -58,7 +75,7 @@ def issued_bar(days: Sequence[ReadingDay]) -> Progress:
 
 
 class MonthForm(forms.Form):
-    month = month_field()
+    month = month_field(_("billing month"))
 
 
 @register
@@ -76,24 +93,36 @@ class Guide(Page):
         self.days = reading_days(self.month)
         self.due = any(day.left > 0 and day.date <= self.today for day in self.days)
         self.trial = latest_run(self.month, dry_run=True)
-        steps = [self._readiness(), self._dry_run(), self._review(), self._issue(), self._delivery()]
+        steps = [
+            self._readiness(),
+            self._dry_run(),
+            self._review(),
+            self._issue(),
+            self._delivery(),
+        ]
         yield Template("staff/steps.html", {"steps": steps})
 
     def _readiness(self) -> Step:
         gaps = missing_for(self.month)
         blocks: list[Block] = [days_strip(self.month, self.days, self.today)]
         if gaps:
-            blocks.append(Remedies(self.request, self.month).table(gaps, title=_("Not yet entered")))
+            blocks.append(
+                Remedies(self.request, self.month).table(gaps, title=_("Not yet entered"))
+            )
         blocks.append(Buttons([upload_button(self.request)]))
-        advice = _("Enter the month's rates, and upload the readings of the days that have been read.")
-        return Step(_("Readiness"), TO_DO if gaps else Badge(_("Rates are in"), "success"), advice, blocks)
+        advice = _(
+            "Enter the month's rates, and upload the readings of the days that have been read."
+        )
+        return Step(
+            _("Readiness"), TO_DO if gaps else Badge(_("Rates are in"), "success"), advice, blocks
+        )
 
     def _dry_run(self) -> Step:
         blocks: list[Block] = []
         if trial := self.trial:
             progress = trial.progress(timezone.now())
             blocks += [*self._running(trial), Figures(preview_figures(trial, progress))]
-        details = trial and Button(_("See the latest dry run"), record_url(trial))
+        details = Button(_("See the latest dry run"), record_url(trial)) if trial else None
         blocks.append(Buttons([DryRun.button(self.request, **self.query, **self.back), details]))
         fresh = trial and trial.state == Run.State.DONE and trial.on >= self.today
         state = DONE if fresh else self._state(pending=self.due)
@@ -101,7 +130,10 @@ class Guide(Page):
 
     def _review(self) -> Step:
         figures = hold_figures(**self.query)
-        advice = _("Each held bill says what it lacks or what looks odd, and leads to where that is put right.")
+        advice = _(
+            "Each held bill says what it lacks or what looks odd, and leads to where that is put "
+            "right."
+        )
         state = self._state(pending=any(figure.value for figure in figures))
         return Step(_("Review"), state, advice, [Figures(figures)])
 
@@ -123,12 +155,31 @@ class Guide(Page):
         figures = [
             Figure(_("published in the portal"), [status.published, "/", status.invoices]),
             Figure(_("PDFs made"), [status.rendered, "/", status.invoices]),
-            Figure(_("mail sent"), status.mailed, mail, note=[_("Waiting to be sent"), status.mail_waiting]),
-            Figure(_("mail that failed"), status.mail_failed, failed, "danger" if status.mail_failed else "neutral"),
-            Figure(_("waiting for the post"), status.post_waiting, list_url(PostItem), "warning" if status.post_waiting else "neutral"),
+            Figure(
+                _("mail sent"),
+                status.mailed,
+                mail,
+                note=[_("Waiting to be sent"), status.mail_waiting],
+            ),
+            Figure(
+                _("mail that failed"),
+                status.mail_failed,
+                failed,
+                "danger" if status.mail_failed else "neutral",
+            ),
+            Figure(
+                _("waiting for the post"),
+                status.post_waiting,
+                list_url(PostItem),
+                "warning" if status.post_waiting else "neutral",
+            ),
         ]
-        advice = _("Invoices are published and announced by mail after issue. Paper ones go in the post.")
-        return Step(_("Delivery"), self._state(pending=not status.is_complete), advice, [Figures(figures)])
+        advice = _(
+            "Invoices are published and announced by mail after issue. Paper ones go in the post."
+        )
+        return Step(
+            _("Delivery"), self._state(pending=not status.is_complete), advice, [Figures(figures)]
+        )
 
     def _state(self, *, pending: bool) -> Badge:
         begun = any(day.issued for day in self.days)

@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from datetime import date
 from itertools import groupby
+from typing import Any
 
 from django import forms
 from django.contrib import admin
@@ -17,8 +18,33 @@ from billing.close.models import CheckPolicy, Hold
 from common.errors import Refused
 from common.fields import MonthFormField
 from common.staff import (
-    Badge, Blocks, Done, Facts, Figure, Filters, Link, Menu, Month, Noted, Notice, ObjectOperation, OnRows, PolicyAdmin, ReadOnlyAdmin, Section,
-    SelectionOperation, Table, Yen, any_of, columns, home_figures, list_url, panel, record_url, register,
+    Badge,
+    Blocks,
+    Done,
+    Facts,
+    Figure,
+    Filters,
+    Link,
+    Menu,
+    Month,
+    Noted,
+    Notice,
+    ObjectOperation,
+    OnRows,
+    PolicyAdmin,
+    ReadOnlyAdmin,
+    Section,
+    SelectionOperation,
+    Table,
+    Tone,
+    Yen,
+    any_of,
+    columns,
+    home_figures,
+    list_url,
+    panel,
+    record_url,
+    register,
 )
 from contracts.admin.search import SearchByContract
 from contracts.models import Contract
@@ -115,16 +141,22 @@ class ReleaseHolds(_Release, SelectionOperation):
 class _Retry(OnRows):
     model, permission, irreversible = Hold, "common.operate", True
     title, icon = _("Try again and issue"), "refresh"
-    description = _("Each bill that is now complete and passes the checks is issued. The rest stay held.")
+    description = _(
+        "Each bill that is now complete and passes the checks is issued. The rest stay held."
+    )
 
     def preview(self) -> Blocks:
         yield _table(self.selection)
 
     def perform(self) -> Done:
-        held = self.selection.order_by("month", "contract__customer").values_list("month", "contract")
+        held = self.selection.order_by("month", "contract__customer").values_list(
+            "month", "contract"
+        )
         return set_going(
             [
-                operations.start_close(month, self.today, hold_flagged=True, only=[pk for _month, pk in rows])
+                operations.start_close(
+                    month, self.today, hold_flagged=True, only=[pk for _month, pk in rows]
+                )
                 for month, rows in groupby(held, lambda row: row[0])
             ]
         )
@@ -145,12 +177,14 @@ class RetryHolds(_Retry, SelectionOperation):
 def hold_figures(**filters: str) -> list[Figure]:
     holds = HoldFilters(filters).narrow(Hold.objects.all())
     counts = holds.aggregate(lacking=Count("pk", filter=~FLAGGED), flagged=Count("total"))
+
+    def figure(kind: str, label: Any, tone: Tone) -> Figure:
+        url = list_url(Hold, kind=kind, **filters)
+        return Figure(label, counts[kind], url, tone if counts[kind] else "neutral")
+
     return [
-        Figure(label, counts[kind], list_url(Hold, kind=kind, **filters), tone if counts[kind] else "neutral")
-        for kind, label, tone in (
-            ("lacking", _("held for a missing input"), "danger"),
-            ("flagged", _("flagged bills to release"), "warning"),
-        )
+        figure("lacking", _("held for a missing input"), "danger"),
+        figure("flagged", _("flagged bills to release"), "warning"),
     ]
 
 

@@ -25,14 +25,18 @@ def missing_for(month: date) -> list[Gap]:
 
     until = add_months(month, 1)
     supplied = Contract.objects.supplied_between(add_months(month, -1), until)
-    changed_to = Event.objects.filter(plan=OuterRef("pk"), start__date__lt=until, contract__in=supplied)
+    changed_to = Event.objects.filter(
+        plan=OuterRef("pk"), start__date__lt=until, contract__in=supplied
+    )
     in_use = Plan.objects.filter(Exists(supplied.filter(plan=OuterRef("pk"))) | Exists(changed_to))
     tariffs.load_plans(in_use.values_list("pk", flat=True))
     day = until - DAY
     period = Period(month, day, until, day, until, is_first=False, is_final=False)
     for code, plan in sorted(tariffs.plans.items()):
         agreement = Agreement(code, "kW", Decimal(1), month)
-        case = Case(tariffs.catalog.on(plan.terms, day), agreement, period, Usage(), tariffs.rates(month))
+        case = Case(
+            tariffs.catalog.on(plan.terms, day), agreement, period, Usage(), tariffs.rates(month)
+        )
         adjustment_lines(case, [(part, 0) for part in cut_into_parts(case, gaps)], gaps)
         surcharge_lines(case, code, 0, gaps)
     return gaps

@@ -14,7 +14,19 @@ from billing.close.admin.trial import trial_bill
 from billing.close.models import Preview, Run
 from billing.close.models.run import Progress
 from common.staff import (
-    Blocks, Figure, Filters, Link, Noted, ReadOnlyAdmin, SideBySide, Table, Yen, any_of, columns, list_url, record_url,
+    Blocks,
+    Figure,
+    Filters,
+    Link,
+    Noted,
+    ReadOnlyAdmin,
+    SideBySide,
+    Table,
+    Yen,
+    any_of,
+    columns,
+    list_url,
+    record_url,
 )
 from contracts.admin.search import SearchByContract
 
@@ -73,7 +85,7 @@ def preview_figures(run: Run, progress: Progress) -> list[Figure]:
 
 
 def largest_changes(run: Run) -> Blocks:
-    before = _("at today's prices") if run.kind == Run.Kind.SIMULATE else _("last month")
+    before = _("at today's prices") if run.kind == Run.Kind.SIMULATE else _("the month before")
     headings = [_("contract"), before, _("total"), _("difference")]
 
     def table(outcome: str, title: Any) -> Table:
@@ -135,5 +147,7 @@ class PreviewAdmin(SearchByContract, ReadOnlyAdmin):
             yield Table([_("Why some months were left out")], [[r] for r in record.reasons])
             return
         if record.reasons:
-            yield Remedies(request, run.month, record.contract).of(record, _("What the dry run found"))
+            yield Remedies(request, run.month, record.contract).of(
+                record, _("What the dry run found")
+            )
         yield from trial_bill(record.contract, run.month)

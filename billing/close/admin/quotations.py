@@ -16,9 +16,22 @@ from billing.close.admin.starting import month_field
 from billing.close.simulation import Scenario, quote
 from billing.rating import Bill, Gap
 from common.errors import Refused
-from common.staff import Blocks, Figure, Figures, Link, Month, Noted, Notice, Page, Table, Yen, pick, register
+from common.staff import (
+    Blocks,
+    Figure,
+    Figures,
+    Link,
+    Month,
+    Noted,
+    Notice,
+    Page,
+    Table,
+    Yen,
+    pick,
+    register,
+)
 from contracts.catalog import TermsCatalog
-from contracts.models import Contract, Customer, Event, Plan
+from contracts.models import Contract, Event, Plan
 from formats.months import add_months, day_in_month, month_of
 
 Quoted = Sequence[tuple[date, Bill | list[Gap]]]
@@ -81,7 +94,10 @@ class _Quotation(Page):
         return [Link(_("What-if"), reverse("admin:close_what_if"))]
 
     def blocks(self) -> Blocks:
-        contract, months = self.data["contract"], (self.data["first_month"], self.data["last_month"])
+        contract, months = (
+            self.data["contract"],
+            (self.data["first_month"], self.data["last_month"]),
+        )
         try:
             proposed = quote(contract, Scenario(*months, self.data["plan"].code))
             actual = quote(contract, Scenario(*months)) if contract.pk else []
@@ -110,7 +126,11 @@ def _totals(bills: dict[date, Bill], now: dict[date, int]) -> list[Figure]:
     if now:
         figures += [
             Figure(_("at today's prices"), Yen(before)),
-            Figure(_("difference"), Yen(total - before, signed=True), note=percent_change(before, total)),
+            Figure(
+                _("difference"),
+                Yen(total - before, signed=True),
+                note=percent_change(before, total),
+            ),
         ]
     return figures
 
@@ -120,9 +140,21 @@ def _by_month(proposed: Quoted, now: dict[date, int]) -> Table:
         if not isinstance(bill, Bill):
             return [Noted(Month(month), bill), None, None, Yen(now.get(month)), None]
         difference = bill.total - now[month] if month in now else None
-        return [Month(month), bill.kwh, Yen(bill.total), Yen(now.get(month)), Yen(difference, signed=True)]
+        return [
+            Month(month),
+            bill.kwh,
+            Yen(bill.total),
+            Yen(now.get(month)),
+            Yen(difference, signed=True),
+        ]
 
-    headings = [_("billing month"), _("kWh"), _("under this plan"), _("at today's prices"), _("difference")]
+    headings = [
+        _("billing month"),
+        _("kWh"),
+        _("under this plan"),
+        _("at today's prices"),
+        _("difference"),
+    ]
     width = len(headings) if now else 3
     return Table(headings[:width], [row(*pair)[:width] for pair in proposed])
 

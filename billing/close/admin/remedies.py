@@ -25,7 +25,7 @@ from metering.models import MonthlyFigure
 def upload_button(request: HttpRequest) -> Button | None:
     if not request.user.has_perm("common.operate"):
         return None
-    return Button(_("Upload files"), reverse("admin:imports_upload"), "upload")
+    return Button(_("Upload files"), reverse("admin:index") + "imports/upload/", "upload")
 
 
 class Remedies:
@@ -56,12 +56,12 @@ class Remedies:
                 return [self._figure(date.fromisoformat(f"{values['months'][:7]}-01")), upload]
             case "price_list" | "invalid_prices" | "price":
                 plan = Plan.objects.filter(code=values["plan"]).first()
-                return [plan and EnterPrices.button(self.request, plan, **self._back())]
+                return [EnterPrices.button(self.request, plan, **self._back())] if plan else []
             case "fuel" | "island":
                 return [self._rate(gap.code, terms=values["terms"])]
             case "fuel_minimum":
                 plan = Plan.objects.filter(code=values["plan"]).first()
-                return [plan and self._rate(gap.code, terms=plan.terms, plan=plan.pk)]
+                return [self._rate(gap.code, terms=plan.terms, plan=plan.pk)] if plan else []
             case "fuel_prices":
                 label = _("Enter the import prices")
                 return [self._add(label, FuelPrices, first_month=values["first_month"])]
@@ -73,7 +73,7 @@ class Remedies:
             case "issuer":
                 return [Button(_("Enter the issuer"), list_url(Issuer), "edit")]
             case "period_moved":
-                return [Button(_("corrections").capitalize(), list_url(Correction))]
+                return [Button(_("See the corrections"), list_url(Correction))]
         return []
 
     def _for_flag(self, flag: Flag) -> list[Button | None]:
@@ -93,7 +93,9 @@ class Remedies:
         return Button(label, add_url(model, **initial, **self._back()), "edit")
 
     def _rate(self, item: str, **initial: object) -> Button | None:
-        return self._add(_("Enter the rate"), Rate, month=iso_month(self.month), item=item, **initial)
+        return self._add(
+            _("Enter the rate"), Rate, month=iso_month(self.month), item=item, **initial
+        )
 
     def _readings(self, day: str = "") -> Button | None:
         assert self.contract

@@ -16,8 +16,26 @@ from billing.close.tasks import wake_run
 from billing.models import Invoice
 from common.fields import MonthFormField
 from common.staff import (
-    Blocks, Button, Done, Figure, Figures, Filters, Menu, Notice, ObjectOperation, Progress, ReadOnlyAdmin, Section, Tone, Yen, any_of,
-    columns, home_figures, list_url, record_url, register,
+    Blocks,
+    Button,
+    Done,
+    Figure,
+    Figures,
+    Filters,
+    Menu,
+    Notice,
+    ObjectOperation,
+    Progress,
+    ReadOnlyAdmin,
+    Section,
+    Tone,
+    Yen,
+    any_of,
+    columns,
+    home_figures,
+    list_url,
+    record_url,
+    register,
 )
 from common.staff.values import with_query
 from common.waking import has_workers
@@ -32,7 +50,10 @@ def set_going(runs: Sequence[Run]) -> Done:
     """Wake the workers, and lead to where the progress shows."""
     for run in runs:
         wake_run(run)
-    return Done(gettext("The run has been started."), record_url(runs[0]) if len(runs) == 1 else list_url(Run))
+    return Done(
+        gettext("The run has been started."),
+        record_url(runs[0]) if len(runs) == 1 else list_url(Run),
+    )
 
 
 def duration(span: timedelta) -> str:
@@ -54,7 +75,11 @@ def progress_bar(run: Run, progress: RunProgress) -> Progress:
 def run_name(run: Run) -> str:
     if run.kind == Kind.SIMULATE or not run.dry_run:
         return run.get_kind_display()
-    return gettext("Dry run of the close") if run.kind == Kind.CLOSE else gettext("Search for corrections")
+    return (
+        gettext("Dry run of the close")
+        if run.kind == Kind.CLOSE
+        else gettext("Search for corrections")
+    )
 
 
 class RunFilters(Filters):
@@ -107,7 +132,12 @@ def _close_figures(run: Run, progress: RunProgress) -> list[Figure]:
     return [
         Figure(_("bills issued"), progress.issued, list_url(Invoice, month=month)),
         Figure(_("amount billed"), Yen(progress.yen)),
-        Figure(_("held bills"), progress.held, list_url(Hold, month=month), "warning" if progress.held else "neutral"),
+        Figure(
+            _("held bills"),
+            progress.held,
+            list_url(Hold, month=month),
+            "warning" if progress.held else "neutral",
+        ),
     ]
 
 
@@ -138,7 +168,9 @@ class _Steering(ObjectOperation):
 @register
 class CancelRun(_Steering):
     title, icon = _("Stop this run"), "stop_circle"
-    description = _("It stops after the batches in hand. What it issued stands, and it can be resumed.")
+    description = _(
+        "It stops after the batches in hand. What it issued stands, and it can be resumed."
+    )
 
     def applies(self) -> bool:
         return self.object.state in (State.RUNNING, State.FAILED) and self.may_steer()

@@ -49,7 +49,9 @@ def reading_days(month: date) -> list[ReadingDay]:
         bills[day] += uncertain
 
     unbilled = Contract.objects.supplied_between(early, late).exclude(certain())
-    bills.update(_days_of_supplied(unbilled.exclude(Exists(billed.filter(contract=OuterRef("pk")))), month))
+    bills.update(
+        _days_of_supplied(unbilled.exclude(Exists(billed.filter(contract=OuterRef("pk")))), month)
+    )
     held = _by_day(Hold.objects.filter(month=month), "contract__reading_day")
     return [
         ReadingDay(day, day_in_month(month, day), count, issued[day], held.get(day, 0))

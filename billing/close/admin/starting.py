@@ -17,24 +17,39 @@ from billing.close.admin.runs import set_going
 from billing.close.models import Run
 from common.errors import Refused
 from common.fields import MonthFormField
-from common.staff import Blocks, Card, Done, Facts, Figures, Link, Notice, Operation, record_url, register
+from common.staff import (
+    Blocks,
+    Card,
+    Done,
+    Facts,
+    Figures,
+    Link,
+    Notice,
+    Operation,
+    record_url,
+    register,
+)
 from formats.months import month_of
 
 
-def month_field(label: Any = _("billing month")) -> MonthFormField:
+def month_field(label: Any) -> MonthFormField:
     limits = [MinValueValidator(date(2000, 1, 1)), MaxValueValidator(date(2200, 1, 1))]
     return MonthFormField(label=label, validators=limits)
 
 
 def latest_run(month: date, *, dry_run: bool) -> Run | None:
-    return Run.objects.filter(kind=Run.Kind.CLOSE, month=month, dry_run=dry_run).order_by("pk").last()
+    return (
+        Run.objects.filter(kind=Run.Kind.CLOSE, month=month, dry_run=dry_run).order_by("pk").last()
+    )
 
 
 class DryRunForm(forms.Form):
-    month = month_field()
+    month = month_field(_("billing month"))
     on = forms.DateField(
         label=_("business date"),
-        help_text=_("Bills whose last day is before this date are taken. It is their date of issue."),
+        help_text=_(
+            "Bills whose last day is before this date are taken. It is their date of issue."
+        ),
     )
 
 
@@ -65,10 +80,14 @@ class _Start(Operation):
 @register
 class DryRun(_Start):
     title, icon, form_class, ask_first = _("Start a dry run"), "science", DryRunForm, False
-    description = _("Calculates and checks the bills, and compares them with last month. Nothing is issued.")
+    description = _(
+        "Calculates and checks the bills, and compares them with last month. Nothing is issued."
+    )
 
     def perform(self) -> Done:
-        run = operations.start_close(self.data["month"], self.data["on"], dry_run=True, only=self.due)
+        run = operations.start_close(
+            self.data["month"], self.data["on"], dry_run=True, only=self.due
+        )
         return set_going([run])
 
 
@@ -76,7 +95,9 @@ class DryRun(_Start):
 class Issue(_Start):
     title, icon, form_class = _("Issue the invoices"), "send", IssueForm
     primary = irreversible = True
-    description = _("Issues each bill that is due and complete. The rest are held, and go out later.")
+    description = _(
+        "Issues each bill that is due and complete. The rest are held, and go out later."
+    )
 
     def preview(self) -> Blocks:
         month = self.data["month"]
@@ -87,9 +108,14 @@ class Issue(_Start):
             yield Notice(_("There has been no dry run of this month."))
             return
         when = Link(trial.started_at, record_url(trial))
-        yield Card(_("The latest dry run"), [when, Figures(preview_figures(trial, trial.progress(timezone.now())))])
+        yield Card(
+            _("The latest dry run"),
+            [when, Figures(preview_figures(trial, trial.progress(timezone.now())))],
+        )
 
     def perform(self) -> Done:
         data = self.data
-        run = operations.start_close(data["month"], data["on"], hold_flagged=data["hold_flagged"], only=self.due)
+        run = operations.start_close(
+            data["month"], data["on"], hold_flagged=data["hold_flagged"], only=self.due
+        )
         return set_going([run])

@@ -1,22 +1,40 @@
 """The whole book under a proposed price list, or under another plan."""
 
-from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from django import forms
 from django.http import HttpRequest
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.close import operations, simulation
-from billing.close.admin.quotations import ContractQuotation, MonthsForm, ProspectQuotation, last_year
+from billing.close.admin.quotations import (
+    ContractQuotation,
+    MonthsForm,
+    ProspectQuotation,
+    last_year,
+)
 from billing.close.admin.runs import TONES, set_going
 from billing.close.models import Run
 from billing.close.simulation import Scenario
 from common.errors import Refused
 from common.staff import (
-    Badge, Blocks, Buttons, Facts, Link, Menu, Month, ObjectOperation, Page, Section, Table, list_url, panel, record_url, register, Done,
+    Badge,
+    Blocks,
+    Buttons,
+    Done,
+    Facts,
+    Link,
+    Menu,
+    Month,
+    ObjectOperation,
+    Page,
+    Section,
+    Table,
+    list_url,
+    panel,
+    record_url,
+    register,
 )
 from contracts.admin.price_lists import PriceListForm, price_lists, prices_table
 from contracts.catalog import TermsCatalog
@@ -51,7 +69,10 @@ class _Simulate(ObjectOperation):
 @register
 class TryPrices(_Simulate):
     title, icon, form_class = _("Try other prices"), "calculate", ProposalForm
-    description = _("Rates the stored usage of this plan's contracts at these prices. Nothing is saved or issued.")
+    description = _(
+        "Rates the stored usage of this plan's contracts at these prices. Nothing is saved or "
+        "issued."
+    )
 
     def form_kwargs(self) -> dict[str, Any]:
         return {"plan": self.object, "rows": next(iter(price_lists(self.object).values()), [])}
@@ -64,7 +85,9 @@ class TryPrices(_Simulate):
 @register
 class TryPlan(_Simulate):
     title, icon, form_class = _("Try it on everyone"), "groups", MonthsForm
-    description = _("Rates every contract under the same terms as if it were on this plan. Nothing is issued.")
+    description = _(
+        "Rates every contract under the same terms as if it were on this plan. Nothing is issued."
+    )
 
     def scenario(self) -> Scenario:
         return Scenario(self.data["first_month"], self.data["last_month"], self.object.code)
@@ -74,7 +97,9 @@ class TryPlan(_Simulate):
 class WhatIf(Page):
     permission, title = "close.view_run", _("What-if")
     menu = Menu(Section.CLOSE, "calculate", 60)
-    description = _("Rate stored usage under another plan or other prices, without issuing anything.")
+    description = _(
+        "Rate stored usage under another plan or other prices, without issuing anything."
+    )
 
     def blocks(self) -> Blocks:
         request = self.request
@@ -89,7 +114,11 @@ class WhatIf(Page):
         yield Table(
             [_("plan"), _("terms"), ""],
             [
-                [plan, plan.terms, [op.button(request, plan, next=self.url()) for op in (TryPrices, TryPlan)]]
+                [
+                    plan,
+                    plan.terms,
+                    [op.button(request, plan, next=self.url()) for op in (TryPrices, TryPlan)],
+                ]
                 for plan in Plan.objects.all()
             ],
             _("The effect on the whole book"),

@@ -1,7 +1,6 @@
 """The customer's page: all that is needed to answer their phone call."""
 
 from functools import cached_property
-from typing import Any
 
 from django.contrib import admin
 from django.db.models import Min, Q, Sum
@@ -16,13 +15,26 @@ from billing.admin.invoices import invoices_table
 from billing.close.admin.holds import hold_notices
 from billing.close.models import Hold
 from billing.models import Charge, Invoice
-from billing.receivables.models import Deposit, Payment, Receivable
+from billing.receivables.models import Deposit, Payment
 from billing.receivables.queries import balance
 from billing.staff.admin.home import month_bar
 from billing.staff.timeline import Happening, timeline
-from common.charts import Bar, bar_chart
+from common.charts import bar_chart
 from common.staff import (
-    Blocks, Card, Figure, Figures, Link, Page, SideBySide, Subtle, Table, Yen, list_url, panel, record_url, register,
+    Blocks,
+    Card,
+    Figure,
+    Figures,
+    Link,
+    Page,
+    SideBySide,
+    Subtle,
+    Table,
+    Yen,
+    list_url,
+    panel,
+    record_url,
+    register,
 )
 from contracts.admin.contracts import contracts_table
 from contracts.models import Contract, Customer
@@ -64,7 +76,7 @@ def money(request: HttpRequest, customer: Customer) -> Blocks:
         ),
         Figure(
             _("last payment"),
-            Yen(last and last.amount),
+            Yen(last.amount if last else None),
             record_url(last) if last else "",
             note=last and [last.received_on, last.get_method_display()],
         ),
@@ -74,7 +86,9 @@ def money(request: HttpRequest, customer: Customer) -> Blocks:
         url = list_url(Charge, state="waiting", q=customer.code)
         figures.append(Figure(_("fees for the next bill"), Yen(yen), url))
     if yen := customer.deposits.aggregate(yen=Sum("held"))["yen"]:
-        figures.append(Figure(_("deposits held"), Yen(yen), list_url(Deposit, customer=customer.pk)))
+        figures.append(
+            Figure(_("deposits held"), Yen(yen), list_url(Deposit, customer=customer.pk))
+        )
     yield Figures(figures)
 
 
@@ -105,7 +119,10 @@ def monthly_usage(request: HttpRequest, customer: Customer) -> Blocks:
     months = [month for month in recent if month >= min(billed)]
 
     def chart(at: int, title: str, unit: str) -> Card:
-        bars = [month_bar(m, billed[m][at] if m in billed else None, customer=customer.pk) for m in months]
+        bars = [
+            month_bar(m, billed[m][at] if m in billed else None, customer=customer.pk)
+            for m in months
+        ]
         return Card(title, [bar_chart(bars, title, unit)])
 
     yield SideBySide(
@@ -129,7 +146,11 @@ def _timeline_table(request: HttpRequest, customer: Customer, limit: int, more: 
         day, what, record, detail, amount = happening
         what = capfirst(what)
         linked = Link(what, record_url(record)) if admin.site.is_registered(type(record)) else what
-        return [day, [linked, Subtle(detail) if detail else None], "" if amount is None else Yen(amount)]
+        return [
+            day,
+            [linked, Subtle(detail) if detail else None],
+            "" if amount is None else Yen(amount),
+        ]
 
     happenings = timeline(customer, request.user.has_perm, limit + (not more))
     headings = [_("date"), _("what happened"), _("amount")]

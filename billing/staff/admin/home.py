@@ -18,7 +18,16 @@ from billing.receivables.reports import AGES
 from billing.staff.queries import billed_by_month, unpaid_by_age
 from common.charts import Bar, bar_chart
 from common.staff import (
-    Badge, Block, Blocks, Button, Buttons, Card, Figures, Notice, SideBySide, Subtle, Template, list_url,
+    Block,
+    Blocks,
+    Button,
+    Buttons,
+    Card,
+    Figures,
+    Notice,
+    SideBySide,
+    Template,
+    list_url,
 )
 from common.staff.registry import figures_for
 from contracts.models import Contract, Issuer, Plan, Price
@@ -67,10 +76,16 @@ def _closes(request: HttpRequest, today: date) -> Blocks:
     for shown in [add_months(month, -1)] * (today.day <= _DAYS_OF_LAST_MONTH) + [month]:
         days = reading_days(shown)
         if shown == month or any(day.issued < day.bills for day in days):
-            guide = Button(_("Go to the close"), Guide.url(month=iso_month(shown)), "checklist", True)
+            guide = Button(
+                _("Go to the close"), Guide.url(month=iso_month(shown)), "checklist", True
+            )
             yield Card(
                 _("The close of %s") % f"{shown:%Y/%m}",
-                [issued_bar(days), days_strip(shown, days, today), Buttons([guide, upload_button(request)])],
+                [
+                    issued_bar(days),
+                    days_strip(shown, days, today),
+                    Buttons([guide, upload_button(request)]),
+                ],
             )
 
 
@@ -82,7 +97,7 @@ def _billing_chart(today: date) -> Card:
 
 
 def _ageing_chart(today: date) -> Card:
-    url = reverse("admin:receivables_ageing")
+    url = reverse("admin:index") + "receivables/ageing/"
     labels = [_("not yet due"), "1–30", "31–60", "61–90", "91–"]
     bars = [
         Bar(label, yen, str(name), url=url)
@@ -95,7 +110,7 @@ def _ageing_chart(today: date) -> Card:
 def _first_steps(request: HttpRequest) -> Block:
     upload = upload_button(request)
     metered = DayReading.objects.exists() or MonthlyFigure.objects.exists()
-    steps = [
+    steps: list[tuple[str, str, bool, list[Button | None]]] = [
         (
             _("Enter the issuer"),
             _("Your name, address and registration number go on every invoice."),
@@ -104,19 +119,28 @@ def _first_steps(request: HttpRequest) -> Block:
         ),
         (
             _("Set up your plans"),
-            _("A plan belongs to a set of terms and has dated price lists. Three terms come ready."),
+            _(
+                "A plan belongs to a set of terms and has dated price lists. Three terms come "
+                "ready."
+            ),
             Price.objects.exists(),
             [Button(capfirst(_("plans")), list_url(Plan), "sell"), upload],
         ),
         (
             _("Bring in your contracts"),
-            _("Upload a spreadsheet of them. The upload page has a template for each kind of file."),
+            _(
+                "Upload a spreadsheet of them. The upload page has a template for each kind of "
+                "file."
+            ),
             Contract.objects.exists(),
             [upload],
         ),
         (
             _("Upload readings"),
-            _("The grid operator's files as they came, or a table of 30-minute or monthly figures."),
+            _(
+                "The grid operator's files as they came, or a table of 30-minute or monthly "
+                "figures."
+            ),
             metered,
             [upload],
         ),

@@ -11,8 +11,23 @@ from billing.staff.models import Job
 from billing.staff.tasks import do_job
 from common.audit import current_actor
 from common.staff import (
-    Badge, Blocks, Done, Figure, Menu, Noted, Notice, ObjectOperation, Operation, Progress, ReadOnlyAdmin, Section, Table, columns,
-    home_figures, record_url, register,
+    Badge,
+    Blocks,
+    Done,
+    Figure,
+    Menu,
+    Noted,
+    Notice,
+    ObjectOperation,
+    Operation,
+    Progress,
+    ReadOnlyAdmin,
+    Section,
+    Table,
+    columns,
+    home_figures,
+    record_url,
+    register,
 )
 from common.waking import wake
 
@@ -21,7 +36,9 @@ _UNDER_WAY = (State.WAITING, State.RUNNING)
 
 
 def _start(kind: str, on: date) -> Done:
-    job = Job.objects.create(kind=kind, on=on, language=get_language(), started_by=current_actor())
+    job = Job.objects.create(
+        kind=kind, on=on, language=str(get_language()), started_by=current_actor()
+    )
     wake(do_job, job_id=job.pk)
     return Done(gettext("The run has been started."), record_url(job))
 
@@ -41,7 +58,9 @@ class JobAdmin(ReadOnlyAdmin):
     list_display = [
         "kind",
         "on",
-        columns.badge("state", {State.DONE: "success", State.FAULTY: "danger", State.FAILED: "danger"}),
+        columns.badge(
+            "state", {State.DONE: "success", State.FAULTY: "danger", State.FAILED: "danger"}
+        ),
         "started_by",
         "started_at",
     ]
@@ -58,7 +77,9 @@ class JobAdmin(ReadOnlyAdmin):
             rows = [
                 [
                     Noted(label, messages),
-                    Badge(gettext("Faults: %s") % count, "danger") if count else Badge(_("Sound"), "success"),
+                    Badge(gettext("Faults: %s") % count, "danger")
+                    if count
+                    else Badge(_("Sound"), "success"),
                 ]
                 for label, count, messages in record.results
             ]
@@ -81,7 +102,9 @@ class RehearseDaily(Operation):
 class RunDaily(ObjectOperation):
     model, permission, irreversible = Job, "common.operate", True
     title, icon, primary = _("Carry out the daily work"), "play_arrow", True
-    description = _("This is what the dry run found. Whatever has been done meanwhile is not done again.")
+    description = _(
+        "This is what the dry run found. Whatever has been done meanwhile is not done again."
+    )
 
     def applies(self) -> bool:
         job = self.object

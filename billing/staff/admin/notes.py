@@ -6,7 +6,17 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.staff.models import Note
 from common.audit import current_actor
-from common.staff import Blocks, EditableAdmin, Link, Notice, ObjectOperation, columns, panel, record_url, register
+from common.staff import (
+    Blocks,
+    EditableAdmin,
+    Link,
+    Notice,
+    ObjectOperation,
+    columns,
+    panel,
+    record_url,
+    register,
+)
 from contracts.models import Customer
 
 

@@ -41,7 +41,9 @@ class Search(Page):
         return {
             rows.model: ids
             for rows in candidates
-            if self.request.user.has_perm(f"{rows.model._meta.app_label}.view_{rows.model._meta.model_name}")
+            if self.request.user.has_perm(
+                f"{rows.model._meta.app_label}.view_{rows.model._meta.model_name}"
+            )
             and (ids := list(rows.values_list("pk", flat=True)[: _SHOWN + 1]))
         }
 
@@ -50,7 +52,8 @@ class Search(Page):
         if not found:
             yield Notice(
                 _(
-                    "Nothing was found. Try part of a name or its kana, a phone number, a customer, "
+                    "Nothing was found. Try part of a name or its kana, a phone number, a "
+                    "customer, "
                     "contract or invoice number, or six digits of a supply point."
                 ),
                 "info",
@@ -61,11 +64,15 @@ class Search(Page):
             yield self._customers(found[Customer])
         if Contract in found:
             contracts = Contract.objects.filter(pk__in=found[Contract])
-            yield contracts_table(contracts, with_customer=True, more=list_url(Contract, q=self.term))
+            yield contracts_table(
+                contracts, with_customer=True, more=list_url(Contract, q=self.term)
+            )
         if SupplyPoint in found:
             points = SupplyPoint.objects.filter(pk__in=found[SupplyPoint])
             rows = [[point, point.address] for point in points]
-            yield Table([_("supply point"), _("place of use")], rows, _("supply points"), limit=_SHOWN)
+            yield Table(
+                [_("supply point"), _("place of use")], rows, _("supply points"), limit=_SHOWN
+            )
 
     def _customers(self, ids: list[int]) -> Table:
         owed = balances(ids) if self.request.user.has_perm("receivables.view_receivable") else {}
