@@ -53,7 +53,7 @@ def bar_chart(
         *(_values(frame, bars) if show_values else ()),
     ]
     return format_html(
-        '<svg class="bar-chart" viewBox="0 0 {} {}" width="100%" role="group" aria-label="{}" '
+        '<svg class="bar-chart" viewBox="0 0 {} {}" width="100%" display="block" role="group" aria-label="{}" '
         'font-size="11" fill="{}">{}</svg>',
         *(width, height, title, _INK),
         format_html_join("", "{}", ([part] for part in parts)),

@@ -5,6 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from billing.rating.lines import StoredLine
@@ -24,7 +25,7 @@ def lines_table(lines: Sequence[StoredLine], usage: Usage, total: int, title: An
         [
             Noted(line["label"], "" if line["taxed"] else _("outside consumption tax")),
             Noted(line["working"], " / ".join(_inputs(line["code"], usage))),
-            line["clause"],
+            format_html('<span class="yk-unbroken">{}</span>', line["clause"]),
             Yen(Decimal(line["amount"])),
         ]
         for line in lines

@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.contrib.admin.views.main import SEARCH_VAR
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -63,7 +64,7 @@ class FilteredChangeList(ChangeList):
     @property
     def other_parameters(self) -> list[tuple[str, str]]:
         """What submitting the filter form must carry along."""
-        return list(self._not_in_form(self.params).items())
+        return [pair for pair in self._not_in_form(self.params).items() if pair[0] != SEARCH_VAR]
 
     def _not_in_form(self, parameters: dict[str, Any]) -> dict[str, Any]:
         taken = self.filter_form.fields if self.filter_form else ()

@@ -29,7 +29,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             for menu, title, url in entries
             if menu.section == section
         ]
-        always_open = section in (registry.Section.CLOSE, registry.Section.CUSTOMERS)
+        always_open = section == registry.Section.CLOSE
         groups.append({"title": section.label, "items": items, "collapsible": not always_open})
     return groups
 

@@ -16,7 +16,7 @@ from django.utils.html import conditional_escape, format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 
-from formats.figures import grouped
+from formats.figures import grouped, price
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -64,8 +64,9 @@ class Yen(Markup):
     def __html__(self) -> SafeString:
         if self.amount is None:
             return show(None)
+        digits = price(self.amount) if self.amount % 1 else grouped(self.amount)
         sign = "-" if self.amount < 0 else "+" if self.signed and self.amount else ""
-        text = sign + _("¥%(amount)s") % {"amount": grouped(self.amount).lstrip("-")}
+        text = sign + _("¥%(amount)s") % {"amount": digits.lstrip("-")}
         return format_html('<span class="yk-number">{}</span>', text)
 
 

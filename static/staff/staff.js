@@ -25,3 +25,11 @@ async function refresh() {
   refresh();
 }
 document.addEventListener("DOMContentLoaded", refresh);
+
+// A list's columns of numbers stand to the right, heading and all.
+document.addEventListener("DOMContentLoaded", () => {
+  const rows = [...(document.getElementById("result_list")?.rows ?? [])];
+  const isNumber = (cell) => cell.querySelector(":scope > .yk-number:first-child");
+  const columns = new Set(rows.flatMap((row) => [...row.cells].filter(isNumber).map((cell) => cell.cellIndex)));
+  for (const row of rows) for (const index of columns) row.cells[index]?.classList.add("yk-right");
+});

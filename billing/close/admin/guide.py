@@ -17,7 +17,9 @@ from billing.close.admin.runs import REFRESH_SECONDS, CancelRun, ResumeRun, prog
 from billing.close.admin.standing import ReadingDay, reading_days
 from billing.close.admin.starting import DryRun, Issue, latest_run, month_field
 from billing.close.models import Hold, Run
-from billing.documents.models import Mail, PostItem
+from billing.documents.admin.delivery import DeliverNow
+from billing.documents.admin.post import MakePost
+from billing.documents.models import Mail, PostBatch
 from billing.documents.queries import delivery_status
 from billing.models import Invoice
 from common.staff import (
@@ -151,7 +153,7 @@ class Guide(Page):
 
     def _delivery(self) -> Step:
         status = delivery_status(self.month)
-        mail, failed = list_url(Mail), list_url(Mail, state=Mail.State.FAILED)
+        mail, failed = list_url(Mail), list_url(Mail, state__exact=Mail.State.FAILED)
         figures = [
             Figure(_("published in the portal"), [status.published, "/", status.invoices]),
             Figure(_("PDFs made"), [status.rendered, "/", status.invoices]),
@@ -170,16 +172,16 @@ class Guide(Page):
             Figure(
                 _("waiting for the post"),
                 status.post_waiting,
-                list_url(PostItem),
+                list_url(PostBatch),
                 "warning" if status.post_waiting else "neutral",
             ),
         ]
         advice = _(
             "Invoices are published and announced by mail after issue. Paper ones go in the post."
         )
-        return Step(
-            _("Delivery"), self._state(pending=not status.is_complete), advice, [Figures(figures)]
-        )
+        buttons = [DeliverNow.button(self.request, **self.back), MakePost.button(self.request)]
+        state = self._state(pending=not status.is_complete)
+        return Step(_("Delivery"), state, advice, [Figures(figures), Buttons(buttons)])
 
     def _state(self, *, pending: bool) -> Badge:
         begun = any(day.issued for day in self.days)

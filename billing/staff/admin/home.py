@@ -5,7 +5,6 @@ from decimal import Decimal
 from typing import Any
 
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
@@ -14,6 +13,7 @@ from billing.close.admin.guide import DONE, TO_DO, Guide, Step, days_strip, issu
 from billing.close.admin.remedies import upload_button
 from billing.close.admin.standing import reading_days
 from billing.models import Invoice
+from billing.receivables.admin.reports import Ageing
 from billing.receivables.reports import AGES
 from billing.staff.queries import billed_by_month, unpaid_by_age
 from common.charts import Bar, bar_chart
@@ -97,7 +97,7 @@ def _billing_chart(today: date) -> Card:
 
 
 def _ageing_chart(today: date) -> Card:
-    url = reverse("admin:index") + "receivables/ageing/"
+    url = Ageing.url()
     labels = [_("not yet due"), "1–30", "31–60", "61–90", "91–"]
     bars = [
         Bar(label, yen, str(name), url=url)
