@@ -15,7 +15,7 @@ from formats.figures import grouped
 BLUE = "#0f5c8c"
 HALF_HOURS = [f"{slot // 2}:{slot % 2 * 30:02}" for slot in range(48)]
 _GAP, _GRID, _INK = "#b42318", "#e2e5ea", "#5b6472"
-_TOP, _BOTTOM = 26, 22
+_TOP, _RIGHT, _BOTTOM = 26, 12, 22
 _CHARACTER = 7  # about as wide as a digit of the labels
 _MOST_STEPS = 4
 
@@ -43,7 +43,9 @@ def bar_chart(
     """`title` is what a screen reader says. The chart scales to the width that it is given."""
     ticks = axis_ticks([bar.value for bar in bars if bar.value is not None])
     left = _CHARACTER * max(len(grouped(tick)) for tick in ticks) + 10
-    frame = _Frame(left, (width - left) / max(len(bars), 1), height - _BOTTOM, ticks[0], ticks[-1])
+    frame = _Frame(
+        left, (width - left - _RIGHT) / max(len(bars), 1), height - _BOTTOM, ticks[0], ticks[-1]
+    )
     parts = [
         _text(0, 12, unit, "start"),
         *_legend(bars, colour, width),
@@ -53,8 +55,8 @@ def bar_chart(
         *(_values(frame, bars) if show_values else ()),
     ]
     return format_html(
-        '<svg class="bar-chart" viewBox="0 0 {} {}" width="100%" display="block" role="group" aria-label="{}" '
-        'font-size="11" fill="{}">{}</svg>',
+        '<svg class="bar-chart" viewBox="0 0 {} {}" width="100%" display="block" '
+        'role="group" aria-label="{}" font-size="11" fill="{}">{}</svg>',
         *(width, height, title, _INK),
         format_html_join("", "{}", ([part] for part in parts)),
     )

@@ -19,7 +19,6 @@ from common.staff import (
     Facts,
     Filters,
     Menu,
-    Month,
     Noted,
     Notice,
     ReadOnlyAdmin,
@@ -72,12 +71,15 @@ def standing(invoice: Invoice) -> Badge:
 
 def invoices_table(invoices: InvoiceQuerySet, more: str = "", count: int = 6) -> Table:
     latest = invoices.brief().select_related("receivable").order_by("-month", "-pk")[:count]
-    return Table(
-        [_("invoice number"), _("billing month"), _("kWh"), _("total"), _("due date"), _("state")],
-        [[i, Month(i.month), i.kwh, Yen(i.total), i.due, standing(i)] for i in latest],
-        _("invoices"),
-        more=more,
-    )
+    rows = [
+        [
+            Noted(invoice, period(invoice.first_day, invoice.last_day)),
+            Noted(Yen(invoice.total), [invoice.kwh, "kWh"] if invoice.monthly else ""),
+            Noted(standing(invoice), invoice.due and [_("due date"), invoice.due]),
+        ]
+        for invoice in latest
+    ]
+    return Table([_("invoice number"), _("total"), _("state")], rows, _("invoices"), more=more)
 
 
 def _yen_field(label: Any) -> forms.IntegerField:

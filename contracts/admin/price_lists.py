@@ -53,14 +53,14 @@ _COEFFICIENTS = {
 }
 
 
-def item_name(item: str, terms: Terms) -> str:
+def item_name(item: str, terms: Terms | None = None) -> str:
     kind, _dot, part = item.partition(".")
     if item in _NAMES:
         return str(_NAMES[item])
     if kind in _ADJUSTMENTS and part in _COEFFICIENTS:
         return f"{_ADJUSTMENTS[kind]}: {_COEFFICIENTS[part]}"
     band, _underscore, summer = part.partition("_")
-    label = terms.bands.labels.get(band, band) if terms.bands else band
+    label = terms.bands.labels.get(band, band) if terms and terms.bands else band
     name = gettext("%s in summer (yen/kWh)") if summer else gettext("%s (yen/kWh)")
     return name % label
 

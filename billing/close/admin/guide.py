@@ -181,7 +181,7 @@ class Guide(Page):
         )
         buttons = [DeliverNow.button(self.request, **self.back), MakePost.button(self.request)]
         state = self._state(pending=not status.is_complete)
-        return Step(_("Delivery"), state, advice, [Figures(figures), Buttons(buttons)])
+        return Step(_("Delivering"), state, advice, [Figures(figures), Buttons(buttons)])
 
     def _state(self, *, pending: bool) -> Badge:
         begun = any(day.issued for day in self.days)

@@ -11,6 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.close import operations
+from billing.close.admin.reasons import reasons
 from billing.close.admin.remedies import Remedies
 from billing.close.admin.runs import set_going
 from billing.close.admin.trial import trial_bill
@@ -80,7 +81,7 @@ class HoldAdmin(SearchByContract, ReadOnlyAdmin):
         columns.computed(_("contract"), lambda h: Noted(h.contract.code, h.contract.customer.name)),
         columns.month("month"),
         columns.computed(_("kind"), _kind),
-        columns.computed(_("reason"), lambda hold: hold.reasons),
+        columns.computed(_("reason"), reasons),
         columns.yen("total"),
         "since",
     ]
@@ -104,7 +105,7 @@ class CheckPolicyAdmin(PolicyAdmin):
 
 def _table(holds: QuerySet[Hold]) -> Table:
     shown = holds.select_related("contract").order_by("month", "contract")[:201]
-    rows = [[h.contract, Month(h.month), h.reasons, Yen(h.total)] for h in shown]
+    rows = [[h.contract, Month(h.month), reasons(h), Yen(h.total)] for h in shown]
     return Table([_("contract"), _("billing month"), _("reason"), _("total")], rows)
 
 
@@ -200,4 +201,4 @@ def held_notices(request: HttpRequest, contract: Contract) -> Blocks:
 
 def hold_notices(holds: QuerySet[Hold]) -> Blocks:
     for hold in holds.select_related("contract").order_by("month")[:5]:
-        yield Notice([_("A bill is held:"), Link(hold, record_url(hold)), *hold.reasons])
+        yield Notice([_("A bill is held:"), Link(hold, record_url(hold)), *reasons(hold)])

@@ -9,6 +9,7 @@ from django.db.models import F, Q, QuerySet, Sum
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from billing.close.admin.reasons import reasons
 from billing.close.admin.remedies import Remedies
 from billing.close.admin.trial import trial_bill
 from billing.close.models import Preview, Run
@@ -131,7 +132,7 @@ class PreviewAdmin(SearchByContract, ReadOnlyAdmin):
         columns.yen("compared_total"),
         columns.yen("total"),
         columns.computed(_("difference"), change),
-        columns.computed(_("reason"), lambda preview: preview.reasons),
+        columns.computed(_("reason"), reasons),
     ]
     ordering = ["-pk"]
     sortable_by = ()
@@ -144,9 +145,9 @@ class PreviewAdmin(SearchByContract, ReadOnlyAdmin):
         run = record.run
         assert run.month
         if run.kind == Run.Kind.SIMULATE:
-            yield Table([_("Why some months were left out")], [[r] for r in record.reasons])
+            yield Table([_("Why some months were left out")], [[r] for r in reasons(record)])
             return
-        if record.reasons:
+        if reasons(record):
             yield Remedies(request, run.month, record.contract).of(
                 record, _("What the dry run found")
             )

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.admin.explanation import lines_table
 from billing.close.admin.previews import percent_change
+from billing.close.admin.reasons import in_words
 from billing.close.admin.starting import month_field
 from billing.close.simulation import Scenario, quote
 from billing.rating import Bill, Gap
@@ -138,7 +139,13 @@ def _totals(bills: dict[date, Bill], now: dict[date, int]) -> list[Figure]:
 def _by_month(proposed: Quoted, now: dict[date, int]) -> Table:
     def row(month: date, bill: Bill | list[Gap]) -> list[object]:
         if not isinstance(bill, Bill):
-            return [Noted(Month(month), bill), None, None, Yen(now.get(month)), None]
+            return [
+                Noted(Month(month), [in_words(gap) for gap in bill]),
+                None,
+                None,
+                Yen(now.get(month)),
+                None,
+            ]
         difference = bill.total - now[month] if month in now else None
         return [
             Month(month),

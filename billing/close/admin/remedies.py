@@ -9,6 +9,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from billing.close.admin.reasons import in_words
 from billing.close.flags import Flag
 from billing.close.models import Correction
 from billing.close.models.run import Reasoned
@@ -35,8 +36,8 @@ class Remedies:
         self.request, self.month, self.contract = request, month, contract
 
     def table(self, gaps: Iterable[Gap], flags: Iterable[Flag] = (), title: Any = "") -> Table:
-        rows = [[str(gap), self._for_gap(gap)] for gap in gaps]
-        rows += [[str(flag), self._for_flag(flag)] for flag in flags]
+        rows = [[in_words(gap), self._for_gap(gap)] for gap in gaps]
+        rows += [[in_words(flag), self._for_flag(flag)] for flag in flags]
         return Table([_("reason"), _("Where to see to it")], rows, title)
 
     def of(self, record: Reasoned, title: Any) -> Table:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.close import closing, operations
 from billing.close.admin.missing import missing_for
 from billing.close.admin.previews import preview_figures
+from billing.close.admin.reasons import in_words
 from billing.close.admin.runs import set_going
 from billing.close.models import Run
 from common.errors import Refused
@@ -103,7 +104,7 @@ class Issue(_Start):
         month = self.data["month"]
         yield Facts([(_("bills that are due and not yet issued"), len(self.due))])
         for gap in missing_for(month):
-            yield Notice(str(gap))
+            yield Notice(in_words(gap))
         if (trial := latest_run(month, dry_run=True)) is None:
             yield Notice(_("There has been no dry run of this month."))
             return

@@ -41,7 +41,7 @@ from contracts.models import Contract, Customer
 from formats.months import add_months
 from metering.admin.readings import Readings, latest_usage
 
-_LATEST, _WHOLE = 12, 1000
+_LATEST, _WHOLE = 9, 1000
 _MONTHS_CHARTED = 13
 
 
@@ -103,7 +103,7 @@ def bills_and_timeline(request: HttpRequest, customer: Customer) -> Blocks:
     yield SideBySide(
         [
             _timeline_table(request, customer, _LATEST, more=Timeline.url(customer.pk)),
-            invoices_table(own, list_url(Invoice, customer=customer.pk), _LATEST),
+            invoices_table(own, list_url(Invoice, customer=customer.pk)),
         ]
     )
 

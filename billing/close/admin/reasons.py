@@ -1,0 +1,23 @@
+"""Why a bill is held, without the column names that the commands add for those who load files."""
+
+import re
+
+from billing.close.flags import Flag
+from billing.close.models.run import Reasoned
+from billing.rating import Gap
+from contracts.admin.price_lists import item_name
+from contracts.models import Rate
+
+_COLUMN_NAME = re.compile(r" ?[(（][a-z_]+[)）]")
+
+
+def in_words(reason: Gap | Flag) -> str:
+    values = dict(reason.values)
+    if item := values.get("item"):
+        values["item"] = str(dict(Rate.Item.choices).get(item) or item_name(item))
+    return _COLUMN_NAME.sub("", str(reason._replace(values=values)))
+
+
+def reasons(record: Reasoned) -> list[str]:
+    found = [*(Gap(*gap) for gap in record.gaps), *(Flag(*flag) for flag in record.flags)]
+    return [in_words(reason) for reason in found]
