@@ -90,5 +90,6 @@ def _draft(letter: Letter) -> documents.Letter:
 def _mail_body(draft: documents.Letter) -> str:
     context = draft.context
     facts = [("契約番号", context["contract"]), *context["facts"]]
+    facts += [(fee["label"], f"{fee['amount']:,}円") for fee in context["fees"]]
     listed = "\n".join(f"{label}：{value}" for label, value in facts)
     return f"{context['opening']}\n\n{listed}\n\n詳しくは添付の書面をご覧ください。"

@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -16,13 +17,17 @@ from billing.lifecycle.prices import price_list_on
 from billing.lifecycle.proposal import Proposal
 from billing.lifecycle.wording import bill_of
 from billing.rating.case import Period
-from billing.rating.exact import round_half_up
+from billing.rating.exact import apportion, round_half_up
+from common.bulk import chunks
 from common.errors import Refused
 from contracts.models import Contract
 from contracts.queries import plan_on
+from formats import slots
 from formats.figures import grouped
-from formats.months import add_months, iso_month
+from formats.months import DAY, add_months, iso_month
 from metering.models import MonthlyFigure
+from metering.operations import Day, store_days
+from metering.queries import slots_between
 
 
 class Basis(models.TextChoices):
@@ -77,9 +82,7 @@ def propose_agreed_usage(
     if not agreed:
         raise Refused(_("Give at least one agreed figure."))
     if kwh is not None and price_list_on(plan_on(contract, period.start), period.start).needs_slots:
-        proposal.warn(
-            _("This plan is priced by the half hour. Load the agreed 30-minute values as well.")
-        )
+        _share_among_slots(proposal, period, kwh, 52 if basis == Basis.LAST_YEAR else 5)
     warn_if_billed(proposal, period.start)
     proposal.steps.append(_figure(contract, month, agreed_on, agreed).save)
     return proposal
@@ -99,6 +102,25 @@ def _by_daily_average(proposal: Proposal, period: Period, basis: Basis) -> Decim
         working += f" ÷ {grouped(100 + loss.percent)}%"
     proposal.state(basis.label, working)
     return Decimal(round_half_up(exact))
+
+
+def _share_among_slots(proposal: Proposal, period: Period, kwh: Decimal, weeks: int) -> None:
+    """A plan with bands or market prices bills slots: shape them like the same weekdays before."""
+    point, back = proposal.contract.supply_point_id, weeks * 7 * DAY
+    start, until = period.start - back, period.until - back
+    shape = slots_between(point, start, until)
+    if shape.min() == slots.MISSING or not shape.any():
+        proposal.warn(
+            _("This plan is priced by the half hour. Load the agreed 30-minute values as well.")
+        )
+        return
+    wh = apportion(round_half_up(kwh * 1000), shape.ravel().tolist())
+    days = [
+        Day(point, period.start + n * DAY, slots.pack(day))
+        for n, day in enumerate(chunks(wh, slots.SLOTS_PER_DAY))
+    ]
+    proposal.state(_("Shared by half hour like"), f"{jdate(start)}～{jdate(until - DAY)}")
+    proposal.steps.append(partial(store_days, days))
 
 
 def _figure(

@@ -45,48 +45,38 @@ def propose_staying(contract: Contract, reason: str, *, on: date) -> Proposal:
 
 
 def can_be_withdrawn(procedure: Procedure) -> bool:
-    if procedure.withdrawn_on or procedure.kind in (Kind.WITHDRAWAL, Kind.SETTLEMENT):
-        return False
-    return procedure.charges.waiting().exists() or _is_unbilled_change(procedure)
+    """A charge that still waits, or a change that no bill reflects yet."""
+    if procedure.kind in (Kind.CHARGE, Kind.REBILL):
+        return procedure.charges.waiting().exists()
+    billed = procedure.contract.invoices.live_bills().filter(last_day__gte=procedure.effective_on)
+    return procedure.kind in _CHANGES and bool(procedure.event_id) and not billed.exists()
 
 
 def propose_withdrawal(procedure: Procedure, reason: str, *, on: date) -> Proposal:
-    """Of a change that no bill reflects yet. Of anything else, only the charges that wait."""
     if not can_be_withdrawn(procedure):
         raise Refused(_("Nothing of this procedure can be withdrawn any more."))
     contract = procedure.contract
     proposal = Proposal(Kind.WITHDRAWAL, contract, on, on, "")
-    proposal.state(_("Withdrawn"), Kind(procedure.kind).label)
+    proposal.state(_("Procedure withdrawn"), Kind(procedure.kind).label)
     proposal.state(_("Carried out on"), procedure.done_on)
     proposal.state(_("Reason"), reason)
-    if procedure.event and _is_unbilled_change(procedure):
+    _take_back(proposal, procedure, reason)
+    if procedure.event:
         proposal.letter = Cover("お手続き取消しのお知らせ", "次のお手続きを取り消しました。")
         proposal.steps.append(procedure.event.delete)
-        proposal.steps.append(partial(forget_rebill, contract, procedure.effective_on))
+        if procedure.kind == Kind.RESIZE:
+            proposal.steps.append(partial(forget_rebill, contract, procedure.effective_on))
     else:
         proposal.needs_approval = True
     if procedure.kind == Kind.REBILL:
         task = FollowUp.objects.filter(key=rebill_key(contract, procedure.effective_on))
         proposal.steps.append(partial(task.update, done_on=None))
-    if procedure.kind in (*_CHANGES, Kind.CHARGE, Kind.REBILL):
-        _take_back(proposal, procedure, reason)
-    else:
-        _waive_charges(proposal, procedure, reason)
     return proposal
-
-
-def _is_unbilled_change(procedure: Procedure) -> bool:
-    billed = procedure.contract.invoices.live_bills().filter(last_day__gte=procedure.effective_on)
-    return procedure.kind in _CHANGES and bool(procedure.event_id) and not billed.exists()
 
 
 def _take_back(proposal: Proposal, procedure: Procedure, reason: str) -> None:
     same = Procedure.objects.filter(pk=procedure.pk)
     proposal.steps.append(partial(same.update, withdrawn_on=proposal.on))
-    _waive_charges(proposal, procedure, reason)
-
-
-def _waive_charges(proposal: Proposal, procedure: Procedure, reason: str) -> None:
     for charge in procedure.charges.filter(waived_on=None):
         if charge.invoice:
             message = _("%(charge)s is on invoice %(number)s. Cancel or credit it there.")

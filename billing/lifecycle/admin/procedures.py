@@ -15,6 +15,7 @@ from billing.lifecycle.models import Procedure, RenewalPolicy
 from common.staff import (
     Badge,
     Blocks,
+    Button,
     Facts,
     Link,
     Menu,
@@ -83,6 +84,10 @@ class ProcedureAdmin(ReadOnlyAdmin):
     ordering = ["-pk"]
     facts = [*list_display[1:], "clause"]
 
+    def links(self, request: HttpRequest, record: Procedure) -> list[Button | None]:
+        ends_it = record.kind in Procedure.ENDINGS and not record.withdrawn_on
+        return [endings.Stay.offer(request, record.contract)] if ends_it else []
+
     def summary(self, request: HttpRequest, record: Procedure) -> Blocks:
         yield Facts(record.shown_facts(), _("Particulars"))
         for objection in record.shown_objections():
@@ -92,10 +97,7 @@ class ProcedureAdmin(ReadOnlyAdmin):
         if raised := list(record.charges.select_related("invoice")):
             yield Table(
                 [_("Description"), _("Working"), _("Amount"), _("Invoice")],
-                [
-                    (c.label, c.working, Yen(c.amount), c.invoice or _waiting(c.waived_on))
-                    for c in raised
-                ],
+                [(c, c.working, Yen(c.amount), c.invoice or _waiting(c.waived_on)) for c in raised],
                 _("One-off charges"),
             )
         sent = Document.objects.filter(

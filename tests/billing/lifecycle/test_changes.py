@@ -176,3 +176,17 @@ def test_agreed_usage_follows_the_daily_average_and_sets_the_obligation_date():
     assert (bill.kwh, bill.obligation) == (144_000, ON)  # 30 days
     with pytest.raises(Refused, match="2025-10 has not been issued"):
         propose_agreed_usage(contract, day("2026-10"), on=ON, basis="last_year")
+
+
+def test_agreed_kwh_are_shared_among_time_bands_like_the_weeks_before():
+    contract = make.contract(CHUBU)
+    agreed = {"on": ON, "kwh": Decimal(30_000)}
+    assert "Load the agreed" in str(
+        *propose_agreed_usage(contract, day("2026-10"), **agreed).warnings
+    )
+    make.readings(contract, "2026-08-01", "2026-09-09", [100] * 16 + [0] * 32)  # only at night
+    make.make_ready(contract, "2026-10", wh=0)
+    carry_out(propose_agreed_usage(contract, day("2026-10"), **agreed))
+    make.close("2026-10", ON)
+    (line,) = lines(contract.invoices.get(), "energy")
+    assert (line["quantity"], line["price"]) == ("30000", "13.11")
