@@ -13,8 +13,9 @@ class Readings:
     """One contract's reading dates."""
 
     def __init__(self, contract: Contract) -> None:
+        point = contract.supply_point_id  # none yet for an application's new one
         self._meter = Meter.of(contract)
-        self._calendar = ReadingCalendar([contract.supply_point_id])
+        self._calendar = ReadingCalendar([point] if point else [])
 
     def in_month(self, day: date) -> date:
         return self._calendar.reading_date(self._meter, month_of(day))

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from billing.lifecycle.dates import last_day_to_decline
@@ -91,8 +91,8 @@ def _going_on(code: str, starts: list[date], day: date) -> QuerySet[Contract]:
 
 
 def _notify(kind: str, contracts: QuerySet[Contract], rule: Renewal, day: date, on: date) -> int:
-    told = Procedure.objects.filter(kind=kind, effective_on=day).values("contract")
-    ids = list(contracts.exclude(pk__in=told).values_list("pk", flat=True))
+    told = Procedure.objects.filter(kind=kind, effective_on=day, contract=OuterRef("pk"))
+    ids = list(contracts.filter(~Exists(told)).values_list("pk", flat=True))
     if not ids:
         return 0
     facts = [

@@ -12,7 +12,7 @@ from billing.lifecycle.letters import Cover
 from billing.lifecycle.models import Announcement, Procedure
 from billing.lifecycle.operations import record_notices
 from billing.lifecycle.prices import price_list_on, price_rows
-from billing.lifecycle.revisions.queries import affected, not_yet_told, still_in_talks, told
+from billing.lifecycle.revisions.queries import affected, has, not_yet_told, still_in_talks
 from billing.lifecycle.wording import Fact
 from common import audit
 from common.bulk import chunks
@@ -59,10 +59,8 @@ def see_out(announcement: Announcement, on: date) -> int:
         unmoved = affected(announcement).filter(start__lte=announcement.effective_on)
         _move(announcement, list(unmoved))
     if announcement.confirm_afterwards and announcement.effective_on <= on:
-        waiting = (
-            Contract.objects.supplied_between(on, None)
-            .filter(pk__in=told(announcement, Kind.REVISION_NOTICE))
-            .exclude(pk__in=told(announcement, Kind.REVISION))
+        waiting = Contract.objects.supplied_between(on, None).filter(
+            has(announcement, Kind.REVISION_NOTICE), ~has(announcement, Kind.REVISION)
         )
         while contracts := _loaded(waiting.order_by("pk")[:BATCH]):
             _send(announcement, Kind.REVISION, contracts, on)

@@ -1,6 +1,6 @@
 """Whom a revision concerns, and how they have answered."""
 
-from django.db.models import BigIntegerField, OuterRef, Q, QuerySet, Subquery
+from django.db.models import BigIntegerField, Exists, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from billing.lifecycle.models import Announcement, Procedure
@@ -27,20 +27,23 @@ def affected(announcement: Announcement) -> QuerySet[Contract]:
     ).filter(plan_then=announcement.plan_id)
 
 
-def told(announcement: Announcement, *kinds: str) -> QuerySet:
-    """The ids of the contracts that have such a procedure, as a subquery."""
-    return announcement.procedures.standing().filter(kind__in=kinds).values("contract")
+def has(announcement: Announcement, *kinds: str) -> Exists:
+    """A condition on contracts: such a procedure stands."""
+    return Exists(
+        announcement.procedures.standing().filter(kind__in=kinds, contract=OuterRef("pk"))
+    )
 
 
 def not_yet_told(announcement: Announcement) -> QuerySet[Contract]:
-    return affected(announcement).exclude(pk__in=told(announcement, Kind.REVISION_NOTICE))
+    return affected(announcement).filter(~has(announcement, Kind.REVISION_NOTICE))
 
 
 def still_in_talks(announcement: Announcement) -> QuerySet[Contract]:
     if not announcement.talks_through:
         return Contract.objects.none()
-    notified = affected(announcement).filter(pk__in=told(announcement, Kind.REVISION_NOTICE))
-    return notified.exclude(pk__in=told(announcement, Kind.CONSENT, Kind.LEAVING))
+    return affected(announcement).filter(
+        has(announcement, Kind.REVISION_NOTICE), ~has(announcement, Kind.CONSENT, Kind.LEAVING)
+    )
 
 
 def open_to_answer(contract: Contract) -> QuerySet[Announcement]:
