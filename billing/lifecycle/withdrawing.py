@@ -26,6 +26,9 @@ def propose_staying(contract: Contract, reason: str, *, on: date) -> Proposal:
         raise Refused(_("The contract has no end to withdraw."))
     if contract.invoices.live_bills().filter(last_day__gte=until - DAY).exists():
         raise Refused(_("The final bill has been issued. Take a new application instead."))
+    terminated = contract.procedures.standing().filter(kind=Kind.TERMINATION).exists()
+    if terminated and contract.end_reason == Contract.EndReason.RETAILER:
+        raise Refused(_("A termination for cause is final. Take a new application instead."))
     others = contract.supply_point.contracts.exclude(pk=contract.pk)
     if following := others.supplied_between(until, None).first():
         raise Refused(_("Contract %s follows at this supply point.") % following)

@@ -152,6 +152,8 @@ def test_the_retailer_ends_a_contract_without_a_letter_and_never_later():
     assert not Document.objects.exists()
     with pytest.raises(Refused, match="already ends"):
         end_by_retailer(contract, day("2026-10-20"), **why)
+    with pytest.raises(Refused, match="is final"):
+        propose_staying(contract, "入金", on=ON)
 
 
 def test_the_deposit_is_settled_after_the_final_bill_and_what_was_left_to_invoice():
