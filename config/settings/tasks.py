@@ -1,5 +1,7 @@
 """Celery. Messages only wake workers: the work itself is listed in the database."""
 
+from pathlib import Path
+
 from celery.schedules import crontab
 from kombu import Queue
 
@@ -36,7 +38,11 @@ CELERY_TASK_ROUTES = {
 # How many workers a run wakes at a time.
 CLOSE_PARALLELISM = env.int("CLOSE_PARALLELISM", 8)
 
+INBOX_DIR = Path(env.str("INBOX_DIR", "") or DATA_DIR / "inbox")
+
 _SWEEPS = (
+    "billing.imports.tasks.load_inbox",
+    "billing.imports.tasks.resume_stalled_imports",
     "billing.close.tasks.resume_stalled_runs",
     "billing.documents.tasks.deliver_outstanding",
 )

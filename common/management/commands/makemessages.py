@@ -12,6 +12,7 @@ _STAFF_PAGES = ("contracts/admin", "metering/admin", "billing/admin", "billing/c
 ADOPTED = {
     "formats/zengin": "bank",
     **dict.fromkeys(("formats", "common/importing"), "imports"),
+    **dict.fromkeys(("contracts/importers", "billing/importers.py"), "imports"),
     **dict.fromkeys(("config", "templates", "common/staff", "common/charts.py"), "staff"),
     **dict.fromkeys(_STAFF_PAGES, "staff"),
 }
