@@ -1,8 +1,9 @@
 """Telling what a file holds, from its content alone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from common.errors import Refused
 from common.importing import FileImporter, Importer, Report, SheetImporter, all_importers
+from common.importing.report import MOST_FAULTS
 from formats.faults import Fault, Unreadable
 from formats.source import Source, unpack
 from formats.tables import Sheet, sheets_of
@@ -23,6 +25,7 @@ class Part:
     source: Source
     sheet: Sheet | None
     report: Report
+    sheets_beside: Sequence[Sheet] = ()  # all of the file's, its own among them
 
     @property
     def edition(self) -> str:
@@ -50,7 +53,9 @@ def contents_of(source: Source) -> Iterator[Contents]:
         for file in files:
             place = "" if file is source else file.name
             with _refusing(contents, place):
-                contents.parts += _parts(file, place)
+                parts = _parts(file, place)
+                contents.refusals += _screen(parts)
+                contents.parts += parts
         contents.parts.sort(key=lambda part: part.importer.order)
         yield contents
 
@@ -80,19 +85,28 @@ def _parts(source: Source, place: str) -> list[Part]:
         kinds = [importer for importer in importers if issubclass(importer, SheetImporter)]
         fits = {importer: fit for importer in kinds if (fit := importer.fit(sheet))}
         if not fits:
-            skipped.append(sheet.name)
+            skipped.append(sheet)
             continue
         best = max(fits, key=fits.__getitem__)
-        best.screen(sheet)
         report = Report(" › ".join(filter(None, [place, sheet.name])), str(best.title))
         report.understood(_("Format"), sheet.description)
-        parts.append(Part(best, source, sheet, report))
+        parts.append(Part(best, source, sheet, report, sheets))
     if not parts:
         cause = _(
             "This is no kind of file that can be loaded: no row has the headings of one. "
             "Compare it with the template for its kind."
         )
         raise Unreadable(cause, row=sheets[0].top[0][0])
-    for name in skipped:
-        parts[0].report.warn(_("The sheet “%s” has no table to load, and was left out.") % name)
+    for sheet in skipped:
+        message = _("The sheet “%s” has no table to load, and was left out.")
+        parts[0].report.warn(message % sheet.name)
     return parts
+
+
+def _screen(parts: list[Part]) -> Iterator[Report]:
+    """Every sheet of the file is kept with it, so every sheet is looked at."""
+    for part in parts:
+        if issubclass(part.importer, SheetImporter):
+            for sheet in part.sheets_beside:
+                if faults := list(islice(part.importer.screen(sheet) or (), MOST_FAULTS)):
+                    yield Report(part.report.place, part.report.title, faults=faults)

@@ -1,12 +1,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from common.importing.report import Report
+from formats.faults import Fault
 from formats.options import Options
 from formats.source import Source
 from formats.tables import Sheet
@@ -90,8 +91,9 @@ class SheetImporter(Importer):
     def fit(cls, sheet: Sheet) -> Fit | None: ...
 
     @classmethod
-    def screen(cls, sheet: Sheet) -> None:
-        """Raise `Unreadable` if the file must not even be kept. Nothing is stored before this."""
+    def screen(cls, sheet: Sheet) -> Iterable[Fault]:
+        """Faults for which the file must not even be kept. Nothing is stored before this."""
+        return ()
 
     @abstractmethod
     def load(self, sheet: Sheet) -> None: ...

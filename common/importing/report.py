@@ -34,6 +34,10 @@ class Report:
     def from_json(cls, stored: dict[str, Any]) -> Report:
         return cls(**stored | {"faults": [Fault(*fault) for fault in stored["faults"]]})
 
+    @property
+    def summary(self) -> str:
+        return ", ".join(f"{label} {number:,}" for label, number in self.counts.items())
+
     def understood(self, aspect: StrOrPromise, reading: object) -> None:
         """Say how the file was taken: its encoding, its layout, its dates."""
         self.facts.append((str(aspect), _shown(reading, 2000)))

@@ -64,8 +64,7 @@ class Command(commands.Command):
             raise Refused("\n".join(faults))
 
     def _tell(self, path: Path, report: Report) -> None:
-        counts = ", ".join(f"{label} {number:,}" for label, number in report.counts.items())
-        summary = f"{report.title} ({counts})" if counts else report.title
+        summary = f"{report.title} ({report.summary})" if report.counts else report.title
         self.stdout.write(f"{_place(path, report.place)}: {summary}")
         if self._detailed:
             for aspect, reading in report.facts:
