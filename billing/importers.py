@@ -83,7 +83,7 @@ class EventsImporter(TableImporter):
         self._record_deposits(deposits)
 
     def _values(self, row: Row, contract: Contract) -> dict[str, Any]:
-        given = row | {"contract": contract}
+        given: dict[str, Any] = row | {"contract": contract}
         kind = given["kind"] = given.pop("event")
         if "value" in given:
             value = given.pop("value")

@@ -159,7 +159,8 @@ class GridReader:
         found = [self._field(meter, tag, self._wh.__getitem__) for tag in ("JP06123", "JP06125")]
         wh = next((value for value in found if value is not None), slots.MISSING)
         day = points.setdefault(point, [slots.MISSING] * slots.SLOTS_PER_DAY)
-        if wh == slots.MISSING or self._field(meter, "JP06122", values.integer):
+        status = self._field(meter, "JP06122", values.integer)
+        if wh == slots.MISSING or status:
             day[slot] = _SPOILED
         elif day[slot] != _SPOILED:
             day[slot] = min(max(day[slot], 0) + wh, 2**31 - 1)

@@ -125,7 +125,7 @@ class _Figures:
         for delivery in self._deliveries:
             contract = self._contract_of(delivery)
             key = delivery.point.pk, delivery.usage.month
-            old = self._stored.get((*key, contract and contract.pk))
+            old = self._stored.get((*key, contract.pk if contract else None))
             outdated = old is not None and 0 < delivery.rank < old.revision
             try:
                 self._put_figure(delivery, old, contract, outdated=outdated)

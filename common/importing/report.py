@@ -32,7 +32,9 @@ class Report:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Report:
-        return cls(**stored | {"faults": [Fault(*fault) for fault in stored["faults"]]})
+        report = cls(**stored)
+        report.faults = [Fault(*fault) for fault in report.faults]
+        return report
 
     @property
     def summary(self) -> str:

@@ -56,6 +56,7 @@ def optional(column: Column) -> Column:
 def one_of(
     choices: type[TextChoices],
     further: Mapping[str, Sequence[str]] | None = None,
+    /,
     **other_words: Iterable[str],
 ) -> Callable[[str], str]:
     """A parser for a model's choices: by value, by label in either language, or by other words."""

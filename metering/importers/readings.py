@@ -26,8 +26,9 @@ class ReadingsImporter(SheetImporter):
 
     @classmethod
     def fit(cls, sheet: Sheet) -> Fit | None:
-        layout = layout_of(sheet)
-        return layout and Fit(True, len(layout.header.positions) + len(layout.value_columns))
+        if not (layout := layout_of(sheet)):
+            return None
+        return Fit(True, len(layout.header.positions) + len(layout.value_columns))
 
     @classmethod
     def template(cls, *, japanese: bool) -> Template:

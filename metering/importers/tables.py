@@ -105,7 +105,7 @@ class MonthlyImporter(TableImporter):
             elif row.get("contract") and not contract:
                 self.fault(row, "contract", _("There is no such contract."))
             elif any(row.get(name) is not None for name in _FIGURES):
-                old = stored.get((point.pk, row["month"], contract and contract.pk))
+                old = stored.get((point.pk, row["month"], contract.pk if contract else None))
                 # A blank is a figure that this file does not have, not one that it withdraws.
                 given = {name: value for name, value in row.items() if value is not None}
                 with self.checking(row):

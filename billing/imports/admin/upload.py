@@ -44,7 +44,7 @@ class _FilesField(forms.FileField):
 
 
 class UploadForm(forms.Form):
-    files = _FilesField(
+    uploads = _FilesField(
         label=gettext_lazy("Files"),
         help_text=gettext_lazy(
             "CSV, Excel, the grid's XML, a bank's file, or a zip of them. "
@@ -68,7 +68,7 @@ class Upload(staff.Operation):
         yield staff.Buttons([Templates.button(self.request)])
 
     def perform(self) -> staff.Done:
-        with _as_one_file(self.data["files"]) as source, contents_of(source) as contents:
+        with _as_one_file(self.data["uploads"]) as source, contents_of(source) as contents:
             for importer in {part.importer for part in contents.parts}:
                 if not self.request.user.has_perm(importer.permission):
                     raise Refused(_("Your role may not load this kind: %s.") % importer.title)
