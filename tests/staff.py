@@ -31,3 +31,18 @@ def text(response):
     """The words of a page, without its sidebar."""
     (main,) = html.fromstring(response.content.decode()).xpath("//*[@id='main']")
     return " ".join(" ".join(main.itertext()).split())
+
+
+def links(response):
+    """A page's links by their words, without the sidebar's or any icon's."""
+    page = html.fromstring(response.content.decode())
+    for icon in page.xpath("//*[contains(@class, 'material-symbols')]"):
+        icon.drop_tree()
+    anchors = page.xpath("//*[@id='main']//a[@href]")
+    return {" ".join(" ".join(a.itertext()).split()): a.get("href") for a in anchors}
+
+
+def tick(client, list_url, operation, records):
+    """Tick rows of a list, and choose an operation for them."""
+    data = {"action": operation.route_name(), "_selected_action": [r.pk for r in records]}
+    return client.post(list_url, data, follow=True)

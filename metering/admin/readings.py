@@ -9,7 +9,7 @@ from typing import Any
 from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import Max
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -22,19 +22,23 @@ from common.staff import (
     Buttons,
     Card,
     Link,
+    Menu,
     Noted,
     Notice,
     Page,
+    Section,
     SideBySide,
     Table,
     panel,
+    pick,
     record_url,
     register,
 )
 from contracts.models import Contract, SupplyPoint
 from formats import slots
 from formats.months import DAY, add_months, month_of
-from metering.models import DayReading, SupersededReading
+from metering.models import DayReading, PreliminaryDay, SupersededReading
+from metering.preliminary import slots_to_show
 from metering.queries import slots_between
 
 _DAYS_IN_GLANCE = 31
@@ -44,40 +48,41 @@ def _kwh(wh: int) -> Decimal | None:
     return None if wh == slots.MISSING else Decimal(wh) / 1000
 
 
-def shown_days(point_id: int, start: date, until: date) -> dict[date, tuple[list[int], list[bool]]]:
-    rows = slots_between(point_id, start, until).tolist()
-    return {start + n * DAY: (wh, [False] * len(wh)) for n, wh in enumerate(rows)}
-
-
 def latest_day(point_id: int, until: date | None = None) -> date | None:
-    days = DayReading.objects.filter(supply_point=point_id, day__lt=until or date.max)
-    return days.aggregate(day=Max("day"))["day"]
-
-
-def usage_charts(
-    point_id: int, start: date, until: date, day: date, width: int = 560
-) -> list[Card]:
-    """Each day from `start`, leading to its own page, and the half hours of `day` among them."""
-    days = shown_days(point_id, start, until)
-    daily = [
-        Bar(
-            f"{on.month}/{on.day}",
-            _kwh(sum(known)) if (known := [v for v in wh if v != slots.MISSING]) else None,
-            preliminary=any(preliminary),
-            incomplete=slots.MISSING in wh,
-            url=Readings.url(point_id, day=on),
-        )
-        for on, (wh, preliminary) in days.items()
+    wanted = {"supply_point": point_id, "day__lt": until or date.max}
+    days = [
+        model.objects.filter(**wanted).aggregate(day=Max("day"))["day"]
+        for model in (DayReading, PreliminaryDay)
     ]
+    return max(filter(None, days), default=None)
+
+
+def usage_charts(point_id: int, start: date, until: date, day: date) -> list[Card]:
+    """Each day from `start`, leading to its own page, and the half hours of `day` among them."""
+    shown = slots_to_show(point_id, start, until)
+    daily = []
+    for offset, wh in enumerate(shown.wh):
+        on, known = start + offset * DAY, wh[wh != slots.MISSING]
+        daily.append(
+            Bar(
+                f"{on.month}/{on.day}",
+                _kwh(int(known.sum())) if known.size else None,
+                preliminary=bool(shown.preliminary[offset]),
+                incomplete=known.size < wh.size,
+                url=Readings.url(point_id, day=on),
+            )
+        )
+    values = shown.wh[(day - start).days].tolist()
+    confirmed = slots_between(point_id, day, day + DAY)[0].tolist()
     halves = [
-        Bar(time, _kwh(wh), preliminary=preliminary)
-        for time, wh, preliminary in zip(HALF_HOURS, *days[day], strict=True)
+        Bar(time, _kwh(wh), preliminary=wh != confirmed_wh)
+        for time, wh, confirmed_wh in zip(HALF_HOURS, values, confirmed, strict=True)
     ]
     titled = {
         gettext("Usage by day"): daily,
         gettext("Usage by half hour on %s") % f"{day:%Y/%m/%d}": halves,
     }
-    return [Card(t, [bar_chart(bars, t, "kWh", width=width)]) for t, bars in titled.items()]
+    return [Card(title, [bar_chart(bars, title, "kWh")]) for title, bars in titled.items()]
 
 
 def latest_usage(point_id: int, until: date | None = None) -> list[Card]:
@@ -158,3 +163,19 @@ def recent_usage(request: HttpRequest, record: SupplyPoint | Contract) -> Blocks
         yield SideBySide(latest_usage(record.supply_point_id, record.supplied_until))
     else:
         yield SideBySide(latest_usage(record.pk))
+
+
+class PointForm(forms.Form):
+    supply_point = pick(Contract, "supply_point")
+
+
+@register
+class FindReadings(Page):
+    permission, title, form_class = Readings.permission, Readings.title, PointForm
+    menu = Menu(Section.METERING, "bar_chart", 10)
+    description = _("Find a supply point by its number, its customer or its contract.")
+
+    def render(self, **context: Any) -> HttpResponse:
+        if point := self.data.get("supply_point"):
+            return HttpResponseRedirect(Readings.url(point.pk))
+        return super().render(**context)

@@ -1,8 +1,11 @@
 """The whole book under a proposed price list, or under another plan."""
 
 from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
+from django import forms
 from django.http import HttpRequest
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -28,6 +31,7 @@ from common.staff import (
     Menu,
     Month,
     ObjectOperation,
+    Operation,
     Page,
     Section,
     Table,
@@ -38,15 +42,24 @@ from common.staff import (
 )
 from contracts.admin.price_lists import PriceListForm, price_lists, prices_table
 from contracts.catalog import TermsCatalog
+from contracts.importers.plans import read_plans
 from contracts.models import Plan
+from formats.source import Source
 
 
 class ProposalForm(MonthsForm, PriceListForm):
     pass
 
 
-class _Simulate(ObjectOperation):
-    model, permission = Plan, "common.operate"
+class PriceFileForm(MonthsForm):
+    file = forms.FileField(
+        label=_("proposed price lists"),
+        help_text=_("A plans file, as for uploading. Each plan's latest list in it is tried."),
+    )
+
+
+class _Simulate(Operation):
+    permission = "common.operate"
 
     def initial(self) -> dict[str, Any]:
         return last_year(self.today)
@@ -67,7 +80,8 @@ class _Simulate(ObjectOperation):
 
 
 @register
-class TryPrices(_Simulate):
+class TryPrices(_Simulate, ObjectOperation):
+    model = Plan
     title, icon, form_class = _("Try other prices"), "calculate", ProposalForm
     description = _(
         "Rates the stored usage of this plan's contracts at these prices. Nothing is saved or "
@@ -83,7 +97,8 @@ class TryPrices(_Simulate):
 
 
 @register
-class TryPlan(_Simulate):
+class TryPlan(_Simulate, ObjectOperation):
+    model = Plan
     title, icon, form_class = _("Try it on everyone"), "groups", MonthsForm
     description = _(
         "Rates every contract under the same terms as if it were on this plan. Nothing is issued."
@@ -91,6 +106,24 @@ class TryPlan(_Simulate):
 
     def scenario(self) -> Scenario:
         return Scenario(self.data["first_month"], self.data["last_month"], self.object.code)
+
+
+@register
+class TryPriceFile(_Simulate):
+    title, icon, form_class = _("Try a file of prices"), "upload", PriceFileForm
+    description = _("For a revision of several plans at once. Nothing is saved or issued.")
+
+    def origin(self) -> str:
+        return WhatIf.url()
+
+    def scenario(self) -> Scenario:
+        upload = self.data["file"]
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "prices")
+            path.write_bytes(b"".join(upload.chunks()))
+            lists = sorted(read_plans(Source(path, upload.name)), key=lambda p: p.valid_from)
+        prices = {proposed.plan: proposed.rows for proposed in lists}
+        return Scenario(self.data["first_month"], self.data["last_month"], prices=prices)
 
 
 @register
@@ -103,7 +136,9 @@ class WhatIf(Page):
 
     def blocks(self) -> Blocks:
         request = self.request
-        yield Buttons(page.button(request) for page in (ContractQuotation, ProspectQuotation))
+        yield Buttons(
+            page.button(request) for page in (ContractQuotation, ProspectQuotation, TryPriceFile)
+        )
         runs = Run.objects.filter(kind=Run.Kind.SIMULATE).order_by("-pk")[:10]
         yield Table(
             [_("started at"), _("plan"), _("billing month"), _("state"), _("started by")],
