@@ -62,7 +62,8 @@ def _payments(customer: Customer, limit: int) -> Iterator[Happening]:
 
 
 def _failed_debits(customer: Customer, limit: int) -> Iterator[Happening]:
-    failed = customer.debits.exclude(state__in=Debit.NOT_FAILED).select_related("request")
+    not_failed = (Debit.State.AWAITED, Debit.State.COLLECTED, Debit.State.CANCELLED)
+    failed = customer.debits.exclude(state__in=not_failed).select_related("request")
     for debit in failed.order_by("-request__debit_on")[:limit]:
         why = debit.get_state_display()
         yield Happening(debit.request.debit_on, _("Direct debit failed"), debit, why, debit.amount)

@@ -26,7 +26,7 @@ from metering.models import MonthlyFigure
 def upload_button(request: HttpRequest) -> Button | None:
     if not request.user.has_perm("common.operate"):
         return None
-    return Button(_("Upload files"), reverse("admin:index") + "imports/upload/", "upload")
+    return Button(_("Upload files"), reverse("admin:imports_upload"), "upload")
 
 
 class Remedies:

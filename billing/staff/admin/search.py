@@ -23,7 +23,7 @@ class Search(Page):
     permission, title = "contracts.view_customer", _("Search results")
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        self.term = request.GET.get("q", "").replace("\0", "").strip()[:200]
+        self.term = request.GET.get("q", "").strip()[:200]
         self.found = self._find() if self.term else {}
         every = [(model, pk) for model, ids in self.found.items() for pk in ids]
         if len(every) == 1:

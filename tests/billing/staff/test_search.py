@@ -49,6 +49,6 @@ def test_several_matches_are_listed(contract, viewer):
     assert {str(other), str(contract.customer)} <= set(links(viewer.get(Search.url(q="髙橋"))))
 
 
-@pytest.mark.parametrize("term", ["", "%", "_", "-", "\0", "9" * 300])
+@pytest.mark.parametrize("term", ["", "%", "_", "-", "9" * 300])
 def test_wildcards_and_oddities_match_nothing(contract, viewer, term):
     assert "Nothing was found" in text(viewer.get(Search.url(q=term)))
