@@ -14,7 +14,7 @@ from billing.bank.transfers.own_collections import recognise_waiting
 from billing.receivables.models import Payment
 from billing.receivables.payments import NewPayment, record_payments
 from common import audit
-from common.bulk import chunks
+from common.bulk import id_set
 from common.errors import Refused
 from contracts.locks import lock_customers
 from contracts.models import FollowUp
@@ -130,8 +130,7 @@ def _sent_newest_first(request: DebitRequest) -> list[Sent]:
 
 def _apply(request: DebitRequest, outcomes: Outcomes, file: BankFile, on: date) -> None:
     for state, debits in outcomes.items():
-        for batch in chunks(debits, 5000):
-            Debit.objects.filter(pk__in=[debit.pk for debit in batch]).update(state=state)
+        Debit.objects.filter(pk__in=id_set(debit.pk for debit in debits)).update(state=state)
     collected = outcomes[State.COLLECTED]
     method = Payment.Method.DEBIT.value
     record_payments(
@@ -171,5 +170,4 @@ def _note_known_accounts(request: DebitRequest, debits: list[Sent]) -> None:
         new_code=continuing
     )
     known = [m.pk for m in new.iterator() if sent_to.get(m.pk) == settings.debit_account(m)]
-    for batch in chunks(known, 5000):
-        Mandate.objects.filter(pk__in=batch).update(new_code=continuing)
+    Mandate.objects.filter(pk__in=id_set(known)).update(new_code=continuing)

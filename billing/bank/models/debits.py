@@ -64,6 +64,8 @@ class Debit(SentAccount):
         FAILED = "failed", _("Failed for another reason")
         CANCELLED = "cancelled", _("Request cancelled")
 
+    NOT_FAILED = (State.AWAITED, State.COLLECTED, State.CANCELLED)
+
     request = models.ForeignKey(
         DebitRequest, models.PROTECT, related_name="debits", verbose_name=_("debit request")
     )

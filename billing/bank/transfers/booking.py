@@ -11,16 +11,15 @@ from billing.bank.transfers.debts import Part
 from billing.receivables.payments import NewPayment, record_payments
 from billing.receivables.reversals import reverse_payment
 from common import audit
-from common.bulk import chunks
+from common.bulk import id_set
 
 _CANCELLED_BY_THE_BANK = "銀行による振込の取消"  # the customer's statement shows it
 
 
 def book(matched: Mapping[Transfer, Sequence[Part]]) -> None:
     """What the parts come to beyond the transfer is the bank's fee. The largest bears it."""
-    earlier: Counter[int] = Counter()
-    for batch in chunks(matched, 5000):
-        earlier.update(Share.objects.filter(transfer__in=batch).values_list("transfer", flat=True))
+    shares = Share.objects.filter(transfer__in=id_set(transfer.pk for transfer in matched))
+    earlier = Counter(shares.values_list("transfer", flat=True))
     rows = []
     for transfer, parts in matched.items():
         fee = sum(part.amount for part in parts) - transfer.amount

@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from billing.receivables import queries
-from common.bulk import chunks
+from common.bulk import id_set
 
 
 class Part(NamedTuple):
@@ -36,13 +36,12 @@ class Debts:
         self.read(customers)
 
     def read(self, customers: Iterable[int]) -> None:
-        for batch in chunks(set(customers) - self._owed.keys(), 5000):
-            self._owed |= {customer: [] for customer in batch}
-            rows = queries.unpaid().filter(customer__in=batch)
-            for customer, invoice, contract, month, unpaid in rows.values_list(
-                "customer", "invoice", "contract", "month", "unpaid"
-            ):
-                self._owed[customer].append(_Debt(invoice, contract, month, unpaid))
+        new = set(customers) - self._owed.keys()
+        self._owed |= {customer: [] for customer in new}
+        debts = queries.unpaid().filter(customer__in=id_set(new))
+        rows = debts.values_list("customer", "invoice", "contract", "month", "unpaid")
+        for customer, invoice, contract, month, unpaid in rows:
+            self._owed[customer].append(_Debt(invoice, contract, month, unpaid))
 
     def shortfall(self, customer: int, amount: int, invoices: Sequence[int] = ()) -> int | None:
         """0 if the amount is owed exactly, the fee if it is that much short, else None."""

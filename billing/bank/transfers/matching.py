@@ -12,7 +12,7 @@ from billing.bank.transfers.judgement import MOST_SUGGESTIONS, Certain, judge, s
 from billing.bank.transfers.payers import Candidate, PayerIndex
 from billing.receivables import queries
 from billing.receivables.models import Payment
-from common.bulk import chunks
+from common.bulk import id_set
 from contracts.locks import lock_customers
 from contracts.models import Contract
 
@@ -124,13 +124,10 @@ def _suggest(doubtful: Candidates, index: PayerIndex, debts: Debts) -> None:
 def _owing_exactly(amounts: set[int]) -> dict[int, list[int]]:
     """By amount, with those who pay by transfer first."""
     owing = defaultdict(list)
-    for batch in chunks(amounts, 5000):
-        rows = queries.unpaid().filter(unpaid__in=batch)
-        for amount, customer, _way in sorted(
-            rows.values_list("unpaid", "customer", "contract__payment"),
-            key=lambda row: row[2] != Contract.Payment.TRANSFER,
-        ):
-            owing[amount].append(customer)
+    debts = queries.unpaid().filter(unpaid__in=id_set(amounts))
+    rows = debts.values_list("unpaid", "customer", "contract__payment")
+    for amount, customer, _way in sorted(rows, key=lambda row: row[2] != Contract.Payment.TRANSFER):
+        owing[amount].append(customer)
     return owing
 
 
@@ -139,7 +136,6 @@ def _save(transfers: Sequence[Transfer]) -> None:
     for t in transfers:
         alike[t.state, t.doubt, t.evidence, t.collects_id].append(t.pk)
     for (state, doubt, evidence, request), ids in alike.items():
-        for batch in chunks(ids, 5000):
-            Transfer.objects.filter(pk__in=batch).update(
-                state=state, doubt=doubt, evidence=evidence, collects=request
-            )
+        Transfer.objects.filter(pk__in=id_set(ids)).update(
+            state=state, doubt=doubt, evidence=evidence, collects=request
+        )
