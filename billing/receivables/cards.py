@@ -2,8 +2,14 @@
 
 import re
 
+from django.utils.translation import gettext_lazy as _
+
 from formats.values import narrow
 
+NO_CARD_NUMBERS = _(
+    "This looks like a card number, which must never be stored. "
+    "Remove it, or leave only its last four digits."
+)
 _BRANDS = re.compile(
     r"4(\d{12}|\d{15}|\d{18})"  # Visa
     r"|(5[1-5]|2[2-7])\d{14}"  # Mastercard

@@ -4,7 +4,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import Invoice
-from billing.receivables.cards import holds_card_number
+from billing.receivables.cards import NO_CARD_NUMBERS, holds_card_number
 from billing.receivables.models import Payment
 from billing.receivables.opening import OpeningBalance, record_opening_balances, sort_out
 from billing.receivables.payments import BATCH, NewPayment, payment_faults, record_payments
@@ -12,7 +12,7 @@ from common.bulk import chunks
 from common.importing import NEW, UNCHANGED, Column, Row, TableImporter, by_code
 from contracts.models import Contract, Customer
 from formats import dates, values
-from formats.faults import Fault
+from formats.faults import Unreadable
 from formats.tables import Sheet
 
 _METHODS = {
@@ -59,22 +59,12 @@ class PaymentsImporter(TableImporter):
     key = ["reference"]
 
     @classmethod
-    def screen(cls, sheet: Sheet) -> Iterator[Fault]:
+    def screen(cls, sheet: Sheet) -> None:
         """Every cell counts, also those that would be ignored: the file itself is kept."""
-        cause = gettext(
-            "This looks like a card number, which must never be stored. "
-            "Remove it, or leave only its last four digits."
-        )
         for number, cells in sheet.lines():
             for at, cell in enumerate(cells, 1):
                 if holds_card_number(cell):
-                    yield Fault(cause, number, str(at))
-
-    def load(self, sheet: Sheet) -> None:
-        for fault in self.screen(sheet):
-            self.report.add(fault)
-        if not self.report.faults:
-            super().load(sheet)
+                    raise Unreadable(str(NO_CARD_NUMBERS), number, str(at))
 
     def load_rows(self, rows: Iterator[Row]) -> None:
         read = [pair for batch in chunks(rows, BATCH) for pair in self._payments(batch)]

@@ -21,7 +21,7 @@ from billing.receivables.admin.base import (
     past_day_field,
     yen_field,
 )
-from billing.receivables.cards import holds_card_number
+from billing.receivables.cards import NO_CARD_NUMBERS, holds_card_number
 from billing.receivables.models import Payment, Receivable, Refund
 from billing.receivables.payments import NewPayment, record_payments
 from billing.receivables.reversals import reverse_payment
@@ -96,16 +96,6 @@ class PaymentAdmin(ReadOnlyAdmin):
             yield Table([_("refund"), _("state"), _("amount")], refunded, _("Refunds"))
 
 
-def _no_card_number(text: str) -> None:
-    if holds_card_number(text):
-        raise ValidationError(
-            _(
-                "This looks like a card number, which must never be stored. "
-                "Remove it, or leave only its last four digits."
-            )
-        )
-
-
 class PaymentForm(forms.Form):
     received_on = past_day_field(_("received on"))
     amount = yen_field(_("amount received"))
@@ -127,7 +117,6 @@ class PaymentForm(forms.Form):
     reference = forms.CharField(
         label=_("reference"),
         max_length=100,
-        validators=[_no_card_number],
         help_text=_("The same reference is never recorded twice."),
     )
 
@@ -135,6 +124,12 @@ class PaymentForm(forms.Form):
         super().__init__(*args, **kwargs)
         field: Any = self.fields["debt"]
         field.queryset = customer.receivables.exclude(invoice=None).exclude(unpaid=0, written_off=0)
+
+    def clean_reference(self) -> str:
+        if holds_card_number(self.cleaned_data["reference"]):
+            self.data = {**{name: self.data.get(name) for name in self.fields}, "reference": ""}
+            raise ValidationError(NO_CARD_NUMBERS)
+        return self.cleaned_data["reference"]
 
 
 class CustomerOperation(AccountOperation):

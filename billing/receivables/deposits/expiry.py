@@ -1,26 +1,28 @@
-"""The end of a holding period, or of the contract. Only a person lets the money go."""
+"""Deposits whose holding period has ended, or that were never paid in."""
 
+from collections.abc import Iterator
 from datetime import date
 
-from django.db.models import F, Max, Q
+from django.db.models import Q
 from django.utils.translation import gettext_noop
 
 from billing.receivables.deposits.operations import hold_again
 from billing.receivables.models import Deposit
 from contracts.catalog import TermsCatalog
 from contracts.models import FollowUp
-from formats.months import DAY
 
 _PREFIX = "deposit/"
 _EXPIRED = gettext_noop(
     "The holding period of deposit %(deposit)s ended on %(day)s. Return it, or hold it again."
 )
-_ENDED = gettext_noop("The contract has ended and had its final bill. Settle deposit %(deposit)s.")
 _NOT_RECEIVED = gettext_noop("Deposit %(deposit)s was due on %(day)s and has not been received.")
 
 
 def renew_with_contracts(on: date) -> int:
-    """One that is held until after the contract's term stays when that term is renewed."""
+    """One that is held until after the contract's term stays when that term is renewed.
+
+    The caller holds the customers' locks.
+    """
     catalog = TermsCatalog()
     expired = Deposit.objects.filter(state=Deposit.State.HELD, held_until__lt=on)
     supplied = Q(contract__supplied_until=None) | Q(contract__supplied_until__gt=on)
@@ -49,18 +51,8 @@ def raise_follow_ups(on: date) -> int:
     return len(FollowUp.objects.bulk_create(f for key, f in wanted.items() if key not in known))
 
 
-def _needing_a_person(on: date) -> list[tuple[Deposit, str, str, date | None]]:
-    found: list[tuple[Deposit, str, str, date | None]] = []
-    held = Deposit.objects.filter(state=Deposit.State.HELD)
-    over = held.filter(contract__supplied_until__lte=on).annotate(
-        until=F("contract__supplied_until"),
-        billed=Max("contract__invoices__last_day", filter=Q(contract__invoices__monthly=True)),
-    )
-    ended = [
-        deposit for deposit in over if deposit.billed and deposit.billed + DAY >= deposit.until
-    ]
-    found += [(deposit, "ended", _ENDED, deposit.received_on) for deposit in ended]
-    expired = held.filter(held_until__lt=on).exclude(pk__in=[deposit.pk for deposit in ended])
-    found += [(deposit, "expired", _EXPIRED, deposit.held_until) for deposit in expired]
-    late = Deposit.objects.filter(state=Deposit.State.REQUESTED, due__lt=on)
-    return found + [(deposit, "late", _NOT_RECEIVED, deposit.due) for deposit in late]
+def _needing_a_person(on: date) -> Iterator[tuple[Deposit, str, str, date | None]]:
+    for deposit in Deposit.objects.filter(state=Deposit.State.HELD, held_until__lt=on):
+        yield deposit, "expired", _EXPIRED, deposit.held_until
+    for deposit in Deposit.objects.filter(state=Deposit.State.REQUESTED, due__lt=on):
+        yield deposit, "late", _NOT_RECEIVED, deposit.due

@@ -90,18 +90,13 @@ def test_days_by_which_the_customer_put_off_the_return_earn_nothing():
     assert (release.interest, release.refund.state) == (100, "awaiting")
 
 
-def test_after_the_final_bill_a_person_is_asked_and_settles_it():
+def test_once_the_contract_has_ended_all_it_owes_is_set_off_and_the_rest_returned():
     deposit = held(f.CHUBU, end="2026-10-10", end_reason="customer")
-    daily.run(day("2026-10-11"))
-    assert not FollowUp.objects.exists()
     invoice(deposit.contract, 300_000)
-    daily.run(day("2026-10-14"))
-    assert "Settle deposit" in str(FollowUp.objects.get())
     releases = operations.settle_deposits(deposit.contract, day("2026-10-14"))
     assert [release.total for release in releases] == [300_000, 7_000_000]
     assert operations.settle_deposits(deposit.contract, day("2026-10-14")) == []
-    daily.run(day("2026-10-15"))
-    assert (balance(deposit.customer_id), FollowUp.objects.get().done_on) == (0, day("2026-10-15"))
+    assert balance(deposit.customer_id) == 0
 
 
 def test_a_deposit_held_by_the_term_is_renewed_with_it():
@@ -123,3 +118,5 @@ def test_a_holding_period_that_ends_is_raised_once_and_can_begin_again():
         operations.hold_again(deposit, day("2028-01-02"), day("2030-01-02"))
     operations.hold_again(deposit, day("2028-01-02"))
     assert deposit.held_until == day("2030-01-01")
+    daily.run(day("2028-01-03"))
+    assert FollowUp.objects.get().done_on == day("2028-01-03")
