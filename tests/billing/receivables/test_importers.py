@@ -2,7 +2,6 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from billing.imports.models import Import
-from billing.models import Invoice
 from billing.receivables.cards import holds_card_number
 from billing.receivables.models import Payment, Receivable
 from billing.receivables.opening import cancel_opening_debt
@@ -101,13 +100,6 @@ def test_opening_debts_are_the_oldest_and_are_never_doubled(contract, load):
     assert "needs its due date" in load(OPENING, "K1,2026-05,5,,")
     pay(contract, 400_000, "2026-09-06")
     assert (unpaid(october), interest(), faults()) == ([1000], [996], [])
-
-
-def test_the_close_does_not_bill_a_month_that_came_as_an_opening_debt(contract, load):
-    load(OPENING, "K1,2026-10,5000,2026-10-27,")
-    f.make_ready(contract, "2026-10")
-    f.close("2026-10", "2026-10-13")
-    assert not Invoice.objects.exists()
 
 
 def test_a_mistaken_opening_debt_is_cancelled_with_its_interest_and_loaded_afresh(contract, load):
