@@ -114,6 +114,7 @@ class Page(View):
             "page": self,
             "title": self.title,
             "form": self.form,
+            "refresh_seconds": self.refresh_seconds,
             "breadcrumbs": self.breadcrumbs(),
         }
         context = admin.site.each_context(self.request) | common | context

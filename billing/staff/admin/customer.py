@@ -75,7 +75,7 @@ def money(request: HttpRequest, customer: Customer) -> Blocks:
             note=debts["since"] and [_("oldest due"), debts["since"]],
         ),
         Figure(
-            _("last payment"),
+            _("latest payment"),
             Yen(last.amount if last else None),
             record_url(last) if last else "",
             note=last and [last.received_on, last.get_method_display()],
