@@ -1,0 +1,173 @@
+"""Measures the product on a PostgreSQL and a Redis of its own, and prints a Markdown table."""
+
+import argparse
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+
+import redis
+
+from deploy.services import ensure_database, running, throwaway_services, wait_until
+
+Figures = dict[str, float]
+
+
+class Site:
+    """One installation. Each step runs in a new process, so that its memory is its own."""
+
+    def __init__(self, home: Path, name: str, services: dict[str, str] | None, size: int) -> None:
+        database = ensure_database(services["DATABASE_URL"], name) if services else ""
+        self.redis_url = services["REDIS_URL"] if services else ""
+        self.env = os.environ | {
+            "DATA_DIR": str(home / name),
+            "DATABASE_URL": database,
+            "REDIS_URL": "",
+        }
+        self.step("build", size)
+
+    def step(self, *call: object, **env: str) -> Figures:
+        command = [sys.executable, "-m", "benchmarks.step", json.dumps(call)]
+        return dict(json.loads(subprocess.check_output(command, env=self.env | env)))
+
+    def close(self, month: int) -> Figures:
+        """On PostgreSQL the command and one Celery worker share the work: a process a core."""
+        self.step("readings", month)
+        if not self.redis_url:
+            return self.step("close", month)
+        with self._worker() as pid:
+            figures = self.step("close", month, REDIS_URL=self.redis_url)
+            peak = re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())
+            return figures | {
+                "megabytes": max(figures["megabytes"], int(peak[1] if peak else 0) / 1024)
+            }
+
+    @contextmanager
+    def _worker(self) -> Iterator[int]:
+        client = redis.Redis.from_url(self.redis_url)
+        client.flushall()
+        command = [sys.executable, "-m", "celery", "--app=config", "--quiet", "worker"]
+        command += ["--pool=solo", "--queues=close", "--without-mingle", "--without-gossip"]
+        with running(command, env=self.env | {"REDIS_URL": self.redis_url}) as worker:
+            wait_until(lambda: any(c["cmd"] == "brpop" for c in client.client_list()), "the worker")
+            yield worker.pid
+
+
+def row(what: str, result: str, figures: Figures | None = None) -> None:
+    memory = f"{figures['megabytes']:.0f} MB" if figures else ""
+    print(f"| {what} | {result} | {memory} |", flush=True)
+
+
+def against(figures: Figures, site: Site) -> str:
+    """PySAM is timed again beside each figure, since a machine's speed drifts."""
+    yardstick = median(site.step("pysam")["a_second"] for _ in range(3))
+    ratio = figures["a_second"] / yardstick
+    return f"{figures['a_second']:,.0f} bills/s, {ratio:.2f} × PySAM's {yardstick:,.0f}"
+
+
+def sqlite(home: Path, size: int) -> None:
+    site = Site(home, "sqlite", None, size)
+    closed, rated = site.close(1), site.step("rating")
+    row(f"close {size:,} on SQLite, one process", against(closed, site), closed)
+    row("rating alone, one core", against(rated, site))
+
+
+def months(home: Path, services: dict[str, str], size: int) -> float:
+    """Returns the first month's bills a second."""
+    site, closes = Site(home, "months", services, size), []
+    for month in range(1, 14):
+        closes.append(site.close(month))
+        site.step("pay", month)
+    first, last = closes[0], closes[-1]
+    rates = ", ".join(f"{figures['a_second']:,.0f}" for figures in closes)
+    row(f"close {size:,} on PostgreSQL, months 1 to 13", f"{rates} bills/s", last)
+    row(
+        "time a contract, month 13 against month 1", f"{first['a_second'] / last['a_second']:.2f} ×"
+    )
+    sizes = site.step("sizes")
+    row(
+        "stored size, indexes included",
+        f"{sizes['reading']:.1f} bytes a reading, {sizes['bill']:,.0f} a paid bill",
+    )
+    pdfs = site.step("pdfs", size // 5)
+    row(
+        f"{size // 5:,} invoice PDFs, one core",
+        f"{pdfs['a_second']:.1f}/s, {pdfs['mean_kb']:.0f} kB (largest {pdfs['largest_kb']:.0f}); "
+        f"{pdfs['early_megabytes']:.0f} MB after the first tenth",
+        pdfs,
+    )
+    return first["a_second"]
+
+
+def loading(home: Path, services: dict[str, str], size: int) -> None:
+    site = Site(home, "loading", services, size)
+    files = [("csv", size // 10), ("csv", size), ("xml", size // 20), ("xml", size // 2)]
+    for month, (kind, points) in enumerate(files, 1):
+        values = int(site.step("write_file", kind, month, points)["values"])
+        loaded = site.step("load_file", values)
+        row(
+            f"load {kind.upper()}, {values:,} values", f"{loaded['a_second']:,.0f} values/s", loaded
+        )
+
+
+def large(home: Path, services: dict[str, str], size: int, small_rate: float | None) -> None:
+    site = Site(home, "large", services, size)
+    closed = site.close(1)
+    row(
+        f"close {size:,} on PostgreSQL",
+        f"{closed['seconds']:.0f} s, {against(closed, site)}",
+        closed,
+    )
+    if small_rate:
+        row(
+            "time a contract, against a tenth of the book",
+            f"{small_rate / closed['a_second']:.2f} ×",
+        )
+    debit = site.step("debit")
+    row(f"debit request for {size:,}", f"{debit['seconds']:.0f} s", debit)
+    site.step("pay", 1, size // 10)
+    daily = site.step("daily", size // 10)
+    taken = f"reminders {daily['reminders']:.0f} s, notices {daily['notices']:.0f} s"
+    row(f"`daily` with {size // 10:,} overdue", taken, daily)
+
+    pages = site.step("pages")
+    del pages["megabytes"]
+    for kind in ("home", "search", "list", "customer", "invoice"):
+        times = {name: ms for name, ms in pages.items() if name.startswith(kind)}
+        slowest = max(times, key=times.__getitem__)
+        among = f" (slowest of {len(times)}: {slowest})" if len(times) > 1 else ""
+        row(f"staff web, 95th percentile: {kind}", f"{times[slowest]:.0f} ms{among}")
+
+    rebill = site.step("rebill")
+    row(f"`rebill` {rebill['bills']:,} bills, one process", f"{rebill['seconds']:.0f} s", rebill)
+    verify = site.step("verify")
+    row("`verify` after all that", f"{verify['seconds']:.0f} s", verify)
+
+
+def main() -> None:
+    parts = ["sqlite", "months", "loading", "large"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--contracts", type=int, default=100_000, help="of the large book")
+    options = parser.parse_args()
+    only, small = options.only, options.contracts // 10
+
+    print("| what | result | peak memory |\n|---|---|---|", flush=True)
+    with tempfile.TemporaryDirectory() as folder, throwaway_services() as services:
+        home = Path(folder)
+        if "sqlite" in only:
+            sqlite(home, small)
+        small_rate = months(home, services, small) if "months" in only else None
+        if "loading" in only:
+            loading(home, services, small)
+        if "large" in only:
+            large(home, services, options.contracts, small_rate)
+
+
+main()
