@@ -92,9 +92,7 @@ def _work(run: Run, contract_ids: Sequence[int], on: date) -> Tally:
             return _WORK[run.kind](run, contract_ids, on)
     except (DataError, IntegrityError, OverflowError) as error:
         if len(contract_ids) == 1:
-            logger.warning(
-                "Contract id %s was set aside: %s", contract_ids[0], error
-            )
+            logger.warning("Contract id %s was set aside: %s", contract_ids[0], error)
             return _SET_ASIDE[run.kind](run, contract_ids[0], on, str(error).partition("\n")[0])
         half = len(contract_ids) // 2
         return _work(run, contract_ids[:half], on).plus(_work(run, contract_ids[half:], on))

@@ -17,9 +17,11 @@ from billing.rating import Bill, Gap
 from billing.rating.case import BrokenPrices
 from common.bulk import insert_rows
 from common.errors import Refused
-from contracts.models import Contract, Plan
+from contracts.catalog import TermsCatalog
+from contracts.models import Contract, Plan, SupplyPoint
 from contracts.pricelist import Row
 from formats.months import add_months, months_between
+from metering.calendar import Meter, ReadingCalendar
 
 MOST_MONTHS = 36
 
@@ -91,6 +93,28 @@ def contracts_affected(scenario: Scenario) -> list[int]:
         codes = list(scenario.prices)
         contracts = contracts.filter(Q(plan__code__in=codes) | Q(events__plan__code__in=codes))
     return list(contracts.order_by("pk").values_list("pk", flat=True).distinct())
+
+
+def prospect(
+    point: SupplyPoint, scenario: Scenario, size: Decimal | None, unit: str, reading_day: int
+) -> Contract:
+    """An unsaved contract on the scenario's plan, supplied throughout its months."""
+    scenario.check()
+    catalog, plan = TermsCatalog(), Plan.objects.get(code=scenario.plan)
+    terms = catalog.on(plan.terms, scenario.first_month)
+    contract = Contract(
+        supply_point=point,
+        plan=plan,
+        size=size,
+        unit=unit,
+        demand=("negotiated" if size else "measured") if terms.demand else "",
+        reading_day=reading_day,
+    )
+    contract._meta.get_field("reading_day").clean(reading_day, contract)
+    calendar = ReadingCalendar([point.pk])
+    contract.start, _until = calendar.period(Meter.of(contract), scenario.first_month)
+    contract.check_against(catalog)
+    return contract
 
 
 def quote(contract: Contract, scenario: Scenario) -> list[tuple[date, Bill | list[Gap]]]:
