@@ -1,6 +1,6 @@
 """The demo's contracts and their meter data."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
@@ -29,7 +29,9 @@ class Premises:
     mean_wh: float
 
 
-def create_contracts(plans: dict[str, Plan], months: Sequence[date]) -> list[Premises]:
+def create_contracts(
+    plans: dict[str, Plan], months: Sequence[date], adjust: Callable[[Contract], None]
+) -> list[Premises]:
     rng = np.random.default_rng(1)
     sites: list[Premises] = []
 
@@ -49,6 +51,7 @@ def create_contracts(plans: dict[str, Plan], months: Sequence[date]) -> list[Pre
             plan=plans[plan],
             **defaults | fields,
         )
+        adjust(contract)
         sites.append(Premises(contract, site, wh * rng.uniform(0.8, 1.2)))
 
     for n in range(_HOMES):
@@ -161,3 +164,8 @@ def create_metering(sites: list[Premises], months: Sequence[date], today: date) 
     last_power_factor = max(at for at, f in enumerate(figures) if f.month == months[-1])
     del figures[last_power_factor]
     MonthlyFigure.objects.bulk_create(figures)
+
+
+def revise_a_reading(sites: list[Premises], today: date) -> None:
+    """The grid corrects a day that has been billed."""
+    store_days([Day(sites[40].contract.supply_point_id, today - 60 * DAY, slots.pack([700] * 48))])
