@@ -48,6 +48,7 @@ def test_the_customers_page_answers_a_call(clerk):
     record_payments([NewPayment("p1", customer.pk, f.day("2026-08-20"), 1000)])
     f.close("2026-10", "2026-10-13")
     operate(clerk, AddNote.url(customer.pk), {"text": "在宅医療機器あり", "pinned": "on"})
+    customer.notes.update(written_at=f.moment("2026-10-13 09:00"))
 
     page = text(clerk.get(record_url(customer)))
     owed = f"¥{bill.total - 1000:,}"
