@@ -60,7 +60,7 @@ def code(cell: str) -> str:
 
 
 def number(cell: str) -> Decimal:
-    plain = narrow(cell).replace(" ", "").lower()
+    plain = re.sub(r"(?<!\d) | (?!\d)", "", narrow(cell)).lower()
     bracketed = plain.startswith("(") and plain.endswith(")")  # an accountant's minus
     found = _NUMBER.fullmatch(plain[1:-1] if bracketed else plain) if len(plain) < 60 else None
     if not found or bool(found["sign"]) + bool(found["late_sign"]) + bracketed > 1:

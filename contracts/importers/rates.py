@@ -39,7 +39,9 @@ class RatesImporter(TableImporter):
             plan = None
             with self.checking(row, "plan"):
                 plan = plans.named(row["plan"]) if row.get("plan") else None
-                old = stored.get((row["terms"], row["month"], row["item"], plan.pk if plan else None))
+                old = stored.get(
+                    (row["terms"], row["month"], row["item"], plan.pk if plan else None)
+                )
                 with self.checking(row, "terms"):
                     rate = records.draft(old, row | {"plan": plan})
                     rate.check_against(catalog)

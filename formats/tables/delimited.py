@@ -14,6 +14,7 @@ from formats.source import Source
 from formats.tables.sheet import Line, Sheet
 
 _SAMPLE_LINES = 60
+_PADDED_QUOTE = re.compile(r'(?<!")" +(?=[,;|\t\n]|$)')
 
 
 class DelimitedSheet(Sheet):
@@ -52,7 +53,8 @@ class DelimitedSheet(Sheet):
                     message = _("A line is over %s characters long. This is not a table.")
                     raise Unreadable(message % f"{limits.LINE_CHARACTERS:,}")
                 self._position = raw.tell()
-                yield io.StringIO((block + rest).rstrip("\x1a"))  # DOS's end-of-file mark
+                text = (block + rest).rstrip("\x1a")  # DOS's end-of-file mark
+                yield io.StringIO(_PADDED_QUOTE.sub('"', text) if '" ' in text else text)
 
 
 def _delimiter(lines: list[str]) -> str:

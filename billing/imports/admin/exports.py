@@ -3,14 +3,16 @@ from tempfile import TemporaryFile
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.core.exceptions import BadRequest, PermissionDenied
-from django.http import FileResponse, HttpRequest
+from django.http import FileResponse, HttpRequest, HttpResponseBase, HttpResponseRedirect
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from billing.imports.exporting import CONTENT_TYPES, write_export
 from common import audit, staff
+from common.errors import Refused
 from common.exports import Selection, all_exports
 from common.fields import MonthFormField
 from contracts.models import Customer
@@ -60,7 +62,7 @@ class Exports(staff.Page):
 class Download(staff.Page):
     permission, title, icon = "imports.view_import", gettext_lazy("Download"), "download"
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> FileResponse:
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         export = all_exports().get(request.GET.get("export", ""))
         if export and not request.user.has_perm(export.permission):
             raise PermissionDenied
@@ -71,7 +73,12 @@ class Download(staff.Page):
         selection = Selection(given["on"] or self.today, given["month"], given["customer"])
 
         output = TemporaryFile()  # noqa: SIM115 (the response closes it)
-        write_export(export, selection, format, output, labels=True)
+        try:
+            write_export(export, selection, format, output, labels=True)
+        except Refused as refusal:
+            output.close()
+            messages.warning(request, str(refusal))
+            return HttpResponseRedirect(Exports.url(**request.GET.dict()))
         output.seek(0)
         audit.record(gettext_noop("Exported a table"), table=export.title)
         period = iso_month(selection.month) if selection.month else selection.on
