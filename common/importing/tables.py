@@ -83,6 +83,7 @@ class TableImporter(SheetImporter):
 
     def _distinct(self, sheet: Sheet) -> Iterator[Row]:
         seen: dict[tuple[object, ...], tuple[int, int]] = {}
+        row = None
         for row in self.header.rows(sheet, self.report.add):
             if row.number % _ROWS_A_REPORT == 0:
                 self.job.progress(sheet.fraction_read())
@@ -98,6 +99,8 @@ class TableImporter(SheetImporter):
                         self.fault(row, self.key[0], cause % first)
                     continue
             yield row
+        if row is None and not self.report.faults:
+            self.report.warn(_("There are no rows under the header."))
 
     def _describe(self) -> None:
         header = self.header

@@ -14,6 +14,8 @@ from formats.source import Source
 from formats.tables.sheet import Line, Sheet
 
 _SAMPLE_LINES = 60
+_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_DECIMAL = re.compile(r"-?[0-9,]+\.[0-9]+")
 _PADDED_QUOTE = re.compile(r'(?<!")" +(?=[,;|\t\n]|$)')
 
 
@@ -21,6 +23,8 @@ class DelimitedSheet(Sheet):
     def __init__(self, source: Source) -> None:
         self._source, self._encoding, self._position = source, encoding_of(source), 0
         self._delimiter = _delimiter(list(islice(self._text_lines(), _SAMPLE_LINES)))
+        if self._delimiter == ";":
+            self._refuse_unclear_numbers()
         separators = {",": _("commas"), "\t": _("tabs"), ";": _("semicolons"), "|": "|"}
         self.description = f"{encoding_name(self._encoding)}, {separators[self._delimiter]}"
 
@@ -40,6 +44,19 @@ class DelimitedSheet(Sheet):
 
     def fraction_read(self) -> float:
         return self._position / max(self._source.size, 1)
+
+    def _refuse_unclear_numbers(self) -> None:
+        """Where Excel separates with semicolons, it also writes 1.234 for 1234 and 1,5 for 1.5."""
+        cells = [(number, at, cell) for number, row in self.top for at, cell in enumerate(row, 1)]
+        if any(_DECIMAL.fullmatch(c) and not _GROUPED.fullmatch(c) for _n, _at, c in cells):
+            return
+        for number, at, cell in cells:
+            if _GROUPED.fullmatch(cell):
+                cause = _(
+                    "In a file with semicolons this may be thousands or decimals. "
+                    "Save it with commas, or as a workbook."
+                )
+                raise Unreadable(cause, number, str(at), cell)
 
     def _text_lines(self) -> Iterator[str]:
         return chain.from_iterable(self._blocks())

@@ -87,10 +87,11 @@ def test_a_doubled_heading_is_a_fault():
         (CLEAN + '"open,2026-09-03,1\nx,2026-09-04,2\n', "quotation mark"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "neither text"),
         (SAME["workbook"][:900], "damaged"),
+        ("name;date;amount\nx;2026-09-01;2.349\n", "thousands or decimals"),
         ("x" * 1_200_000, "characters long"),
         (workbook(corner=(1_000_000, 16_000), far=[["x"]]), "cells"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_what_cannot_be_read_is_refused_with_its_cause(content, cause):
     with pytest.raises(Unreadable, match=cause):

@@ -94,6 +94,10 @@ def test_a_workbook_may_have_other_sheets():
     assert "表紙" in report.warnings[0]
 
 
+def test_a_header_alone_is_remarked_on():
+    assert "no rows" in load(FUEL.split()[0]).warnings[0]
+
+
 def test_a_missing_or_misspelt_column_is_named():
     assert faults("first_month,crude,lng\n2026-05,1,2\n")[0].column == "coal"
     rates = "terms,month,item,price,plann\nhv-2018,2026-10,fuel,1,x\n"
