@@ -7,6 +7,7 @@ from django.db.models import Sum
 from django.utils.translation import gettext_lazy as _
 
 from billing.lifecycle.dates import Readings
+from billing.lifecycle.deposits import pass_deposits_on
 from billing.lifecycle.guards import (
     check_reading_date,
     new_event,
@@ -97,6 +98,7 @@ def propose_name_change(
             _("Unpaid bills stay on the account of %(customer)s. Record their payment there."),
             customer=contract.customer,
         )
+    pass_deposits_on(proposal, successor)
     if contract.payment != Contract.Payment.TRANSFER:
         proposal.warn(_("The successor's own account or card is needed for the next bill."))
     return proposal

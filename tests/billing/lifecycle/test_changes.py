@@ -14,6 +14,9 @@ from billing.lifecycle.resizing import (
     propose_resize_after_excess,
 )
 from billing.lifecycle.withdrawing import propose_withdrawal
+from billing.receivables.deposits.history import record_deposit
+from billing.receivables.deposits.operations import return_deposit, set_off_deposit
+from billing.receivables.verification import faults
 from common import audit
 from common.errors import Refused
 from contracts.models import FollowUp
@@ -135,6 +138,26 @@ def test_a_successor_is_billed_from_then_on_and_issued_invoices_stay():
     }
     assert done.customer == predecessor
     assert list(procedures_of(predecessor)) == list(procedures_of(successor)) == [done]
+
+
+def test_the_deposit_passes_to_the_successor_and_the_books_still_agree():
+    contract, successor = make.contract(HV), make.customer()
+    record_deposit(contract, 5_000_000, day("2025-10-15"))
+    make.bill(contract)
+    carry_out(propose_name_change(contract, successor, "合併", on=ON))
+    assert faults() == []
+    refund = return_deposit(contract.deposits.get(), ON).refund
+    assert (refund.customer, refund.amount) == (successor, 5_002_500)  # a year at 0.05%
+    assert faults() == []
+
+
+def test_a_deposit_that_is_partly_used_is_returned_before_the_name_changes():
+    contract = make.contract(HV)
+    record_deposit(contract, 5_000_000, day("2025-10-15"))
+    make.bill(contract, "2026-08")
+    set_off_deposit(contract.deposits.get(), ON)
+    with pytest.raises(Refused, match="Return the rest first"):
+        propose_name_change(contract, make.customer(), "合併", on=ON)
 
 
 def exempted(contract, *months):
