@@ -19,7 +19,7 @@ from unfold.widgets import INPUT_CLASSES
 from common.models import AuditEntry
 from common.staff import columns, registry
 from common.staff.blocks import Blocks, Facts
-from common.staff.forms import DateInput, DateTimeInput
+from common.staff.forms import DateInput, DateTimeInput, RecordForm
 from common.staff.lists import BoundedPaginator, FilteredChangeList, Filters
 from common.staff.operations import ObjectOperation, OnRows, SelectionOperation, next_url
 from common.staff.pages import Page
@@ -48,6 +48,7 @@ class StaffAdmin(unfold.ModelAdmin):
     description: Any = ""  # above the list
     filter_form: ClassVar[type[Filters] | None] = None
 
+    form = RecordForm
     paginator = BoundedPaginator
     list_per_page = 50
     list_max_show_all = 0
@@ -77,6 +78,13 @@ class StaffAdmin(unfold.ModelAdmin):
         """Buttons for a record's page, besides those of its operations."""
         return ()
 
+    def list_links(self, request: HttpRequest) -> Sequence[Button | None]:
+        return ()
+
+    def record_title(self, record: Any) -> str:
+        """On its page, and among the choices of a search-as-you-type field."""
+        return str(record)
+
     def refresh_seconds(self, record: Any) -> int:
         """How often a record's page fetches itself, while it shows running work."""
         return 0
@@ -90,7 +98,7 @@ class StaffAdmin(unfold.ModelAdmin):
     def record_blocks(self, request: HttpRequest, record: Any) -> Blocks:
         yield from registry.panels_for(request, record, headline=True)
         if facts := self.get_facts(request, record):
-            yield Facts([self._fact(record, column) for column in facts])
+            yield Facts([self.fact(record, column) for column in facts])
         yield from self.summary(request, record)
         yield from registry.panels_for(request, record, headline=False)
 
@@ -106,6 +114,7 @@ class StaffAdmin(unfold.ModelAdmin):
         if not self.has_view_or_change_permission(request):
             raise PermissionDenied
         buttons = [page.button(request) for page in self._pages() if not issubclass(page, OnRows)]
+        buttons += self.list_links(request)
         if self.has_add_permission(request):
             label = _("Add %(name)s") % {"name": self.opts.verbose_name}
             buttons.insert(0, Button(label, add_url(self.model), "add", primary=True))
@@ -131,7 +140,7 @@ class StaffAdmin(unfold.ModelAdmin):
         if not self.has_view_or_change_permission(request, record):
             raise PermissionDenied
         context = {
-            "title": str(record),
+            "title": self.record_title(record),
             "subtitle": None,
             "buttons": self._buttons(request, record),
             "blocks": list(self.record_blocks(request, record)),
@@ -146,7 +155,7 @@ class StaffAdmin(unfold.ModelAdmin):
         return TemplateResponse(request, "staff/page.html", context | (extra_context or {}))
 
     def render_change_form(self, request: HttpRequest, context: Any, **kwargs: Any) -> Any:
-        context |= {"breadcrumbs": self._breadcrumbs(), "show_save_and_continue": False}
+        context |= {"breadcrumbs": self._breadcrumbs()}
         return super().render_change_form(request, context, **kwargs)
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
@@ -181,9 +190,9 @@ class StaffAdmin(unfold.ModelAdmin):
         buttons += [
             p.button(request, record) for p in self._pages() if issubclass(p, ObjectOperation)
         ]
-        return [button for button in buttons if button]
+        return sorted(filter(None, buttons), key=lambda button: not button.primary)
 
-    def _fact(self, record: models.Model, column: Any) -> tuple[str, object]:
+    def fact(self, record: models.Model, column: Any) -> tuple[str, object]:
         label = str(label_for_field(column, self.model, self))
         present = column if callable(column) else getattr(self, column, None)
         if callable(present) and column != "__str__":

@@ -3,6 +3,7 @@ from typing import Any, TypeVar
 
 from django import forms
 from django.contrib import admin
+from django.contrib.admin.views.autocomplete import AutocompleteJsonView
 from django.contrib.admin.widgets import AutocompleteSelect
 from django.db.models import Model, QuerySet
 from django.utils.choices import flatten_choices
@@ -80,6 +81,24 @@ def _as_read(field: Any, value: Any) -> object:
 def any_of(choices: Iterable[tuple[Any, Any]], label: Any) -> forms.ChoiceField:
     """A filter's choice, which may be left at “All”."""
     return forms.ChoiceField(label=label, choices=[("", _("All")), *choices])
+
+
+class RecordForm(forms.ModelForm):
+    def add_error(self, field: str | None, error: Any) -> None:
+        """A model may find fault with a field that this person can only read."""
+        if field is None and hasattr(error, "error_dict"):
+            for name, errors in error.error_dict.items():
+                super().add_error(name if name in self.fields else None, errors)
+        else:
+            super().add_error(field, error)
+
+
+class Choices(AutocompleteJsonView):
+    """Names each choice as its model admin does."""
+
+    def serialize_result(self, obj: Model, to_field_name: str) -> dict[str, str]:
+        title = getattr(self.model_admin, "record_title", str)
+        return super().serialize_result(obj, to_field_name) | {"text": title(obj)}
 
 
 class GroupedForm(forms.Form):

@@ -184,6 +184,9 @@ class ContractAdmin(SearchByContract, EditableAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Contract]:
         return with_changes(super().get_queryset(request))
 
+    def record_title(self, record: Contract) -> str:
+        return f"{record.code} {record.customer.name}"
+
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return _HISTORY if obj and not request.user.has_perm("common.approve") else []
 
@@ -193,7 +196,7 @@ class ContractAdmin(SearchByContract, EditableAdmin):
         return [Button(_("Record an event"), add_url(Event, contract=record.pk), "event")]
 
     def summary(self, request: HttpRequest, record: Contract) -> Blocks:
-        agreed = [self._fact(record, name) for name in _OPTIONS if getattr(record, name)]
+        agreed = [self.fact(record, name) for name in _OPTIONS if getattr(record, name)]
         yield Facts(agreed, _("Special conditions"))
         if events := list(record.events.select_related("plan").order_by("-start")[:20]):
             yield events_table(events, more=list_url(Event, contract=record.pk))

@@ -53,5 +53,8 @@ class SupplyPointAdmin(SearchBySupplyPoint, EditableAdmin):
     ]
     sortable_by = ordering = ["number"]
 
+    def record_title(self, record: SupplyPoint) -> str:
+        return f"{record.number} {record.address}"
+
     def summary(self, request: HttpRequest, record: SupplyPoint) -> Blocks:
         yield contracts_table(record.contracts.all(), with_customer=True)

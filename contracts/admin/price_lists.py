@@ -65,9 +65,11 @@ def item_name(item: str, terms: Terms | None = None) -> str:
     return name % label
 
 
-def row_name(row: Row, terms: Terms) -> str:
-    limit = row.up_to_kwh and gettext("up to %s kWh") % figures.grouped(row.up_to_kwh)
-    return f"{item_name(row.item, terms)} {limit or ''}".strip()
+def _row_name(row: Row, terms: Terms, *, tiered: bool) -> str:
+    name = item_name(row.item, terms)
+    if row.up_to_kwh:
+        return f"{name} {gettext('up to %s kWh') % figures.grouped(row.up_to_kwh)}"
+    return f"{name} {gettext('for the rest')}" if tiered and row.item == "energy" else name
 
 
 def price_lists(plan: Plan) -> dict[date, list[Row]]:
@@ -88,7 +90,11 @@ def prices_table(lists: Mapping[Any, Sequence[Row]], terms: Terms, title: Any = 
         {item for prices in by_item for item in prices},
         key=lambda row: (order.get(row.item, len(order)), not row.up_to_kwh, row.up_to_kwh),
     )
-    rows = [[row_name(item, terms), *(prices.get(item) for prices in by_item)] for item in items]
+    tiered = any(row.item == "energy" and row.up_to_kwh for row in items)
+    rows = [
+        [_row_name(item, terms, tiered=tiered), *(prices.get(item) for prices in by_item)]
+        for item in items
+    ]
     return Table([_("item"), *lists], rows, title, empty=_("No prices have been entered."))
 
 

@@ -1,7 +1,7 @@
-// The server does an operation once in any case; this only spares the second request.
+// Spares the second request of a double click. The server does an operation once in any case.
 document.addEventListener("submit", (event) => {
   const form = event.target;
-  if (!form.matches("[data-once]")) return;
+  if (form.method !== "post") return;
   if (form.ariaBusy === "true") return event.preventDefault();
   form.ariaBusy = "true";
   // A download leaves the page in place, so the form must come back to life.

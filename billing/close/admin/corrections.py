@@ -22,7 +22,6 @@ from common.fields import MonthFormField
 from common.staff import (
     Blocks,
     Button,
-    Buttons,
     Done,
     Facts,
     Figure,
@@ -108,10 +107,12 @@ class CorrectionAdmin(SearchByContract, ReadOnlyAdmin):
         invoices = Prefetch("invoice", Invoice.objects.brief().select_related("customer"))
         return Correction.objects.defer("lines").prefetch_related(invoices)
 
-    def list_summary(self, request: HttpRequest) -> Blocks:
-        if ApproveCorrections.permits(request) and _proposed().exists():
-            url = ApproveCorrections.url(all=1)
-            yield Buttons([Button(_("Approve all that await approval"), url, "done_all")])
+    def list_links(self, request: HttpRequest) -> list[Button]:
+        if not (ApproveCorrections.permits(request) and _proposed().exists()):
+            return []
+        return [
+            Button(_("Approve all that await approval"), ApproveCorrections.url(all=1), "done_all")
+        ]
 
     def summary(self, request: HttpRequest, record: Correction) -> Blocks:
         invoice = record.invoice

@@ -43,6 +43,11 @@ def last_year(today: date) -> dict[str, Any]:
     return {"first_month": add_months(month, -12), "last_month": add_months(month, -1)}
 
 
+def units_of(plan: Plan) -> list[str]:
+    """A base price is per unit, and only a plan's contracts tell which."""
+    return [unit for unit in Contract.Unit.values if plan.contracts.filter(unit=unit).exists()]
+
+
 class MonthsForm(forms.Form):
     first_month = month_field(_("first billing month"))
     last_month = month_field(_("last billing month"))
@@ -105,6 +110,13 @@ class _Quotation(Page):
         except Refused as refusal:
             yield Notice(str(refusal), "danger")
             return
+        if (units := units_of(self.data["plan"])) and contract.unit not in units:
+            warning = gettext(
+                "This plan's contracts are in %(theirs)s, and this one in %(its)s: "
+                "its base price "
+                "may not fit."
+            )
+            yield Notice(warning % {"theirs": ", ".join(units), "its": contract.unit})
         bills = {month: bill for month, bill in proposed if isinstance(bill, Bill)}
         now = {month: bill.total for month, bill in actual if isinstance(bill, Bill)}
         yield Figures(_totals(bills, now))

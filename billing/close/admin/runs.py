@@ -102,6 +102,10 @@ class RunAdmin(ReadOnlyAdmin):
     ]
     ordering = ["-pk"]
 
+    def record_title(self, record: Run) -> str:
+        when = f"{record.month:%Y/%m}" if record.month else f"{record.on:%Y/%m/%d}"
+        return f"{run_name(record)} {when}"
+
     def refresh_seconds(self, record: Run) -> int:
         return REFRESH_SECONDS if record.state == State.RUNNING else 0
 

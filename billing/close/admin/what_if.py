@@ -16,6 +16,7 @@ from billing.close.admin.quotations import (
     MonthsForm,
     ProspectQuotation,
     last_year,
+    units_of,
 )
 from billing.close.admin.runs import TONES, set_going
 from billing.close.models import Run
@@ -43,7 +44,7 @@ from common.staff import (
 from contracts.admin.price_lists import PriceListForm, price_lists, prices_table
 from contracts.catalog import TermsCatalog
 from contracts.importers.plans import read_plans
-from contracts.models import Plan
+from contracts.models import Contract, Plan
 from formats.source import Source
 
 
@@ -67,16 +68,22 @@ class _Simulate(Operation):
     def scenario(self) -> Scenario:
         raise NotImplementedError
 
+    def contracts(self, scenario: Scenario) -> list[int]:
+        scenario.check()
+        return simulation.contracts_affected(scenario)
+
     def preview(self) -> Blocks:
         scenario = self.scenario()
-        scenario.check()
-        if not (count := len(simulation.contracts_affected(scenario))):
+        if not (count := len(self.contracts(scenario))):
             raise Refused(gettext("No contract in those months would be affected."))
         yield Facts([(_("contracts to compare"), count)])
         yield from _proposed_prices(scenario)
 
     def perform(self) -> Done:
-        return set_going([operations.start_simulation(self.scenario(), self.today)])
+        scenario = self.scenario()
+        return set_going(
+            [operations.start_simulation(scenario, self.today, self.contracts(scenario))]
+        )
 
 
 @register
@@ -101,11 +108,18 @@ class TryPlan(_Simulate, ObjectOperation):
     model = Plan
     title, icon, form_class = _("Try it on everyone"), "groups", MonthsForm
     description = _(
-        "Rates every contract under the same terms as if it were on this plan. Nothing is issued."
+        "Rates every contract of the same terms and unit as if it were on this plan. "
+        "Nothing is "
+        "issued."
     )
 
     def scenario(self) -> Scenario:
         return Scenario(self.data["first_month"], self.data["last_month"], self.object.code)
+
+    def contracts(self, scenario: Scenario) -> list[int]:
+        units = units_of(self.object) or Contract.Unit.values
+        fitting = set(Contract.objects.filter(unit__in=units).values_list("pk", flat=True))
+        return [pk for pk in super().contracts(scenario) if pk in fitting]
 
 
 @register

@@ -2,6 +2,7 @@ from decimal import Decimal
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 
 from common.models import AuditEntry
 from common.staff import add_url, list_url, record_url
@@ -44,6 +45,20 @@ def test_a_clerk_changes_how_a_contract_pays_but_not_its_past(clerk):
     clerk.post(record_url(contract), data)
     contract.refresh_from_db()
     assert (contract.payment, contract.size) == ("card", 30)
+
+
+def test_a_fault_in_a_field_that_a_clerk_cannot_edit_is_still_explained(clerk):
+    contract = f.contract(f.HV, demand="measured")
+    data = {"code": contract.code, "reading_day": 10, "payment": "card", "due_day": 27}
+    page = clerk.post(record_url(contract), data | {"extra_high_voltage": "on"})
+    assert "Extra-high voltage is always negotiated." in text(page)
+
+
+def test_a_contract_is_picked_by_its_customers_name(clerk):
+    contract = f.contract(customer=f.customer(name="山田"))
+    field = {"app_label": "contracts", "model_name": "event", "field_name": "contract"}
+    found = clerk.get(reverse("admin:autocomplete"), field | {"term": "山田"}).json()["results"]
+    assert found == [{"id": str(contract.pk), "text": f"{contract.code} 山田"}]
 
 
 def test_a_contract_shows_the_size_and_plan_in_force_today(viewer):

@@ -39,6 +39,14 @@ def test_everyone_on_another_plan(contracts, dearer, clerk):
     assert "Difference +¥1,080" in text(operate(clerk, TryPlan.url(dearer.pk), MONTHS))
 
 
+def test_a_plan_priced_by_the_kw_is_not_tried_on_amperes(contracts, dearer, clerk):
+    f.contract(plan=dearer, unit="kW", size=5)
+    asked = clerk.post(TryPlan.url(dearer.pk), MONTHS)
+    assert "Contracts to compare 1" in text(asked)
+    quotation = clerk.get(ContractQuotation.url(**MONTHS, contract=contracts[0].pk, plan=dearer.pk))
+    assert "may not fit" in text(quotation)
+
+
 def test_a_file_of_prices(contracts, clerk):
     rows = [f"{f.LV},{f.LV},2027-04-01,{item}" for item in ("base,36.96", "energy,30.45")]
     content = "\n".join(["plan,terms,valid_from,item,price", *rows]).encode()
