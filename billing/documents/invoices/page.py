@@ -32,13 +32,15 @@ def payment_method(invoice: Invoice) -> str:
 
 def page_context(invoice: Invoice, history: History) -> dict[str, Any]:
     details = invoice.details
+    is_credit_note = invoice.kind == Invoice.Kind.CREDIT_NOTE
     prices, unpaid = details["usage"].get("unit_prices", {}), details["earlier_unpaid"]
     listed = unpaid if len(unpaid) <= _UNPAID_LISTED else unpaid[: _UNPAID_LISTED - 1]
     return {
         **details,
         "invoice": invoice,
-        "is_credit_note": invoice.kind == Invoice.Kind.CREDIT_NOTE,
-        "magnitude": abs(invoice.total),
+        "is_credit_note": is_credit_note,
+        "headline": -invoice.total if is_credit_note else invoice.total,
+        "difference": invoice.total - details.get("original", {}).get("total", 0),
         "kwh": abs(invoice.kwh),
         "days": (invoice.last_day - invoice.first_day).days + 1,
         "payment_method": payment_method(invoice),

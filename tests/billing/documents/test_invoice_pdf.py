@@ -105,12 +105,13 @@ def test_a_credit_note_and_a_replacement_name_the_original():
 
     page = one_page(replacement)
     assert "電気料金請求書（訂正）" in page
+    assert f"差額は＋{replacement.total - original.total:,}円" in page
     assert named in page
 
 
 @pytest.mark.parametrize(
     ("amount", "wanted"),
-    [(5500, "ご請求金額（税込）5,500円お支払期限"), (-5500, "5,500円今回のお支払いは不要です")],
+    [(5500, "ご請求金額（税込）5,500円お支払期限"), (-5500, "−5,500円今回のお支払いは不要です")],
 )
 def test_an_invoice_of_charges_alone(amount, wanted):
     (invoice,) = invoice_charges([charge(f.contract(), "工事費負担金", amount).pk], TODAY)
