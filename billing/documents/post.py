@@ -19,7 +19,7 @@ from common import audit
 from common.bulk import chunks
 from common.errors import Refused
 
-LETTERS_PER_FILE = 2000  # merging needs them all in memory
+LETTERS_PER_FILE = 1000  # merging needs them all in memory
 PRINT_ORDER = ("document__customer", "pk")  # keeps a customer's letters together
 
 

@@ -15,6 +15,7 @@ from django.core.mail.backends.base import BaseEmailBackend
 from django.db import DatabaseError, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.encoding import force_str
 from django.utils.translation import gettext_noop
 
 from billing.documents import follow_ups
@@ -100,7 +101,7 @@ def _attempt(mail: Mail, issuer: Issuer, connection: BaseEmailBackend, outcome: 
         _hang_up(connection)
         _note_failure(mail, error)
         outcome.failures.append(f"{mail.to} {mail}: {mail.failure}")
-        outcome.halted = isinstance(error, OSError) and not _refusal_code(error)
+        outcome.halted = isinstance(error, OSError) and not _refusal(error)[0]
     else:
         _note_sent(mail)
         outcome.done += 1
@@ -136,8 +137,8 @@ def _note_sent(mail: Mail) -> None:
 
 @transaction.atomic
 def _note_failure(mail: Mail, error: Exception) -> None:
-    mail.failure = str(error) if isinstance(error, Refused) else f"{type(error).__name__}: {error}"
-    if mail.attempts <= len(PAUSES) and _refusal_code(error) < 500:
+    mail.failure = _explain(error)
+    if mail.attempts <= len(PAUSES) and _refusal(error)[0] < 500:
         mail.state, mail.retry_at = State.QUEUED, timezone.now() + PAUSES[mail.attempts - 1]
     else:
         mail.state, mail.body = State.FAILED, "" if mail.confidential else mail.body
@@ -153,11 +154,20 @@ def _note_failure(mail: Mail, error: Exception) -> None:
     mail.save(update_fields=["state", "retry_at", "failure", "body"])
 
 
-def _refusal_code(error: Exception) -> int:
+def _refusal(error: Exception) -> tuple[int, bytes | str]:
     """The server's reply if it refused this one message, else 0. From 500 it is for good."""
     if isinstance(error, SMTPRecipientsRefused):
-        return min(code for code, _text in error.recipients.values())
-    return error.smtp_code if isinstance(error, SMTPDataError) else 0
+        return min(error.recipients.values())
+    return (error.smtp_code, error.smtp_error) if isinstance(error, SMTPDataError) else (0, "")
+
+
+def _explain(error: Exception) -> str:
+    code, reply = _refusal(error)
+    if code:
+        return _("The mail server refused it: %s") % f"{code} {force_str(reply, errors='replace')}"
+    if isinstance(error, OSError):
+        return _("The mail server could not be used: %s") % error
+    return str(error) if isinstance(error, Refused) else f"{type(error).__name__}: {error}"
 
 
 def _hang_up(connection: BaseEmailBackend) -> None:
