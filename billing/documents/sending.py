@@ -16,6 +16,7 @@ from django.db import DatabaseError, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.encoding import force_str
+from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from billing.documents import follow_ups

@@ -20,6 +20,8 @@ from django.utils.translation import gettext as _
 from billing.documents.errors import DocumentError, RendererUnavailable
 from billing.documents.pdf.colours import palette
 
+# These style every element that they use. Matching HTML's default rules would add a twelfth.
+_SELF_SUFFICIENT = {"documents/invoice.css"}
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029]")
 
 
@@ -81,7 +83,7 @@ class Renderer:
 
     def render(self, html: str, stylesheet: str, colour: str) -> bytes:
         with self._lock, _collecting_afterwards():
-            content, missing = self._write(html, self._stylesheet(stylesheet, colour))
+            content, missing = self._write(html, stylesheet, colour)
         if missing:
             message = _(
                 "No installed font has %s. Install one that does, such as IPAmj Mincho "
@@ -90,14 +92,17 @@ class Renderer:
             raise DocumentError(message % ", ".join(f"{chr(c)} (U+{c:04X})" for c in missing))
         return content
 
-    def _write(self, html: str, stylesheet: Any) -> tuple[bytes, list[int]]:
+    def _write(self, html: str, stylesheet: str, colour: str) -> tuple[bytes, list[int]]:
         """The PDF, and the code points that it shows as empty boxes."""
         from weasyprint import HTML
         from weasyprint.urls import FatalURLFetchingError
 
         try:
             source = HTML(string=html, url_fetcher=self._fetcher)
-            document = source.render(self._fonts, stylesheets=[stylesheet])
+            if stylesheet in _SELF_SUFFICIENT:
+                source._ua_stylesheets = lambda forms=False: []
+            sheets = [self._stylesheet(stylesheet, colour)]
+            document = source.render(self._fonts, stylesheets=sheets)
             content = document.write_pdf()
         except FatalURLFetchingError as error:
             raise DocumentError(_("A PDF may not load anything: %s") % error) from error

@@ -38,6 +38,17 @@ def test_only_staff_download_an_invoice(clerk, quick_pdfs):
     assert clerk.get(address).status_code == 302
 
 
+def test_an_invoices_page_tells_how_it_was_delivered(clerk):
+    invoice = f.bill(f.contract(f.CHUBU, paper_invoice=True))
+    publish_all()
+
+    response = clerk.get(record_url(invoice))
+
+    assert "By mail Waiting to be sent" in text(response)
+    assert "By post Waiting for the post" in text(response)
+    assert response.content.count(url("document_invoice_pdf", invoice.number).encode()) == 1
+
+
 def test_a_download_that_fails_says_why(clerk):
     response = clerk.get(url("document_pdf", letter(f.customer(name=NO_FONT_HAS)).pk))
 
