@@ -33,6 +33,7 @@ def _character_table() -> dict[int, str]:
     large = str.maketrans("ァィゥェォッャュョヮヵヶヰヱヲ", "アイウエオツヤユヨワカケイエオ")
     for katakana in map(chr, range(ord("ァ"), ord("ヶ") + 1)):
         table[katakana] = table[jaconv.kata2hira(katakana)] = jaconv.z2h(katakana.translate(large))
+    table |= dict.fromkeys(map(chr, range(0x300, 0x370)), "")  # a Latin letter's accents
     return {ord(character): narrow for character, narrow in table.items()}
 
 

@@ -26,7 +26,7 @@ _COLUMN_OF = {field: column for column, field in _FIELD_OF.items()}
 
 
 def _digits(cell: str) -> str:
-    if not re.fullmatch(r"[0-9]+", digits := values.code(cell)):
+    if not re.fullmatch(r"[0-9]+", digits := values.code(cell).removesuffix(".0")):
         raise BadValue(_("Write it in half-width digits."))
     return digits
 

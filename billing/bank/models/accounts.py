@@ -127,7 +127,9 @@ class BankAccount(Audited):
         if self.bank_code not in ("", YUCHO) or self.account_number:
             message = _("Give either Japan Post Bank's symbol and number, or another account.")
             return {"yucho_symbol": message}
-        self.yucho_symbol = self.yucho_symbol and self.yucho_symbol.zfill(5)
+        if empty := [name for name in ("yucho_symbol", "yucho_number") if not getattr(self, name)]:
+            return {empty[0]: _("A Japan Post Bank account needs both its symbol and its number.")}
+        self.yucho_symbol = self.yucho_symbol.zfill(5)
         try:
             account = yucho_account(self.yucho_symbol, self.yucho_number)
         except ZenginError as error:

@@ -43,7 +43,7 @@ class DebitRequest(SentAccount):
         ]
 
     def __str__(self) -> str:
-        return f"{self.debit_on} #{self.pk}"
+        return f"{self.debit_on:%Y/%m/%d} #{self.pk}"
 
     @property
     def filename(self) -> str:

@@ -21,7 +21,7 @@ class RefundFile(SentAccount):
     sender_code = models.CharField(_("remitter code"), max_length=10)
     state = models.CharField(_("status"), max_length=9, choices=State, default=State.OPEN)
     count = models.PositiveIntegerField(_("number of refunds"))
-    total = models.BigIntegerField(_("total"))
+    total = models.BigIntegerField(_("total amount"))
 
     class Meta:
         verbose_name = _("refund file")
@@ -30,7 +30,7 @@ class RefundFile(SentAccount):
         constraints = [Immutable(name="refund_file_is_final", mutable=["state"])]
 
     def __str__(self) -> str:
-        return f"{self.pay_on} #{self.pk}"
+        return f"{self.pay_on:%Y/%m/%d} #{self.pk}"
 
     @property
     def filename(self) -> str:

@@ -19,7 +19,7 @@ class Evidence(models.TextChoices):
     INVOICE = "invoice", _("Invoice number")
     KNOWN_NAME = "known_name", _("Remembered payer name")
     NUMBER = "number", _("Customer or contract number")
-    NAME = "name", _("Name in kana")
+    NAME = "name", _("Kana name or account holder")
     SIMILAR_NAME = "similar_name", _("Similar name")
     AMOUNT = "amount", _("Amount owed")
     STAFF = "staff", _("Confirmed by staff")
@@ -91,7 +91,7 @@ class Transfer(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.booked_on} {self.payer_name or self.memo} {self.signed_amount:,}"
+        return f"{self.booked_on:%Y/%m/%d} {self.payer_name or self.memo} {self.signed_amount:,}"
 
     @property
     def signed_amount(self) -> int:

@@ -107,9 +107,12 @@ def _recorded_otherwise(days: set[date]) -> set[tuple[int, date, int]]:
 
 def _suggest(doubtful: Candidates, index: PayerIndex, debts: Debts) -> None:
     """Widen the search to similar names, and to whoever owes just that amount."""
-    similar = {t: index.similar(t) - found.keys() for t, found in doubtful.items()}
-    debts.read(customer for customers in similar.values() for customer in customers)
     owing = _owing_exactly({transfer.amount for transfer in doubtful})
+    similar = {
+        t: (index.similar(t) | index.of_the_family(t, owing[t.amount])) - found.keys()
+        for t, found in doubtful.items()
+    }
+    debts.read(customer for customers in similar.values() for customer in customers)
     suggestions = []
     for transfer, found in doubtful.items():
         for customer in similar[transfer]:

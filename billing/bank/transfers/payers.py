@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
@@ -36,6 +36,7 @@ class PayerIndex:
         self._known_names: Index = defaultdict(set)
         self._names: Index = defaultdict(set)
         self._numbers: Index = defaultdict(set)
+        self._name_of: dict[int, str] = {}
         self._invoices = _invoices_in(transfers)
         if transfers:
             self._read()
@@ -62,11 +63,18 @@ class PayerIndex:
         return candidates
 
     def similar(self, transfer: Transfer) -> set[int]:
-        """Customers with nearly the payer's name: a slip, a branch added, or a relative's."""
+        """Customers with nearly the payer's name: a slip, or a branch added."""
         name = name_key(transfer.payer_name)
         near = {other for affix in _affixes(name) for other in self._by_affix.get(affix, ())}
         closest = get_close_matches(name, near - {name}, n=20, cutoff=0.55)
         return {customer for other in closest for customer in self._names[other]}
+
+    def of_the_family(self, transfer: Transfer, customers: Iterable[int]) -> set[int]:
+        """Those of `customers` whose name begins with the payer's surname."""
+        words = [key for word in transfer.payer_name.split() if (key := name_key(word))]
+        if len(words) < 2:
+            return set()
+        return {pk for pk in customers if self._name_of.get(pk, "").startswith(words[0])}
 
     @cached_property
     def _by_affix(self) -> dict[str, list[str]]:
@@ -78,7 +86,8 @@ class PayerIndex:
 
     def _read(self) -> None:
         for pk, code, name, kana in Customer.objects.values_list("pk", "code", "name", "kana"):
-            self._names[name_key(kana or name)].add(pk)
+            self._name_of[pk] = name_key(kana or name)
+            self._names[self._name_of[pk]].add(pk)
             self._numbers[_bare(code)].add(pk)
             self._numbers[_bare(re.sub(r"^[^0-9]+", "", code))].add(pk)  # a payer code is digits
         for pk, holder in Mandate.objects.values_list("customer", "holder"):

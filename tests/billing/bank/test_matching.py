@@ -8,6 +8,7 @@ from billing.bank.transfers.operations import confirm, ignore, parts_for, undo
 from billing.receivables.models import Payment
 from billing.receivables.payments import NewPayment, record_payments
 from billing.receivables.queries import balance
+from billing.receivables.verification import faults
 from common.errors import Refused
 from tests import factories
 from tests.billing.bank.helpers import bank_settings, billed, correct, receive, unpaid
@@ -100,14 +101,20 @@ def test_a_name_with_another_amount_waits_and_holds_back_reminders():
 
 
 def test_a_relatives_name_is_suggested_and_once_confirmed_is_remembered():
-    same_amount, invoice = billed("ベツノ ジロウ"), billed("ミホンヤマ タロウ")
-    [transfer] = receive(Line("ﾐﾎﾝﾔﾏ ﾊﾅｺ", invoice.total))
+    same_amount, invoice = billed("ベツノ ジロウ"), billed("ミホ ケンイチロウ")
+    [transfer] = receive(Line("ﾐﾎ ﾊﾅｺ", invoice.total))
     assert suggested(transfer) == [invoice.customer_id, same_amount.customer_id]
     assert customers_awaited(LATER) == {invoice.customer_id}
 
     confirm(transfer, parts_for(transfer, invoice.customer_id))
-    [later] = receive(Line("ﾐﾎﾝﾔﾏﾊﾅｺ", 500, "2026-11-20"))
+    [later] = receive(Line("ﾐﾎﾊﾅｺ", 500, "2026-11-20"))
     assert (later.evidence, balance(invoice.customer_id)) == ("known_name", -500)
+
+
+def test_a_misspelt_name_is_suggested_but_alone_holds_back_no_reminder():
+    invoice = billed("ミホンショウジ")
+    [transfer] = receive(Line("ﾐﾎﾝｼﾖｳｶｲ(ｶ", 10))
+    assert (suggested(transfer), customers_awaited(LATER)) == ([invoice.customer_id], set())
 
 
 def test_one_payment_settles_several_contracts():
@@ -149,6 +156,7 @@ def test_a_transfer_is_split_between_customers_to_the_yen():
     confirm(transfer, parts)
     assert (unpaid(first), unpaid(second)) == (0, 0)
     assert sum(payment.received for payment in Payment.objects.all()) == transfer.amount
+    assert faults() == []
 
 
 def test_a_wrong_match_is_undone_forgotten_and_made_again():
@@ -159,7 +167,7 @@ def test_a_wrong_match_is_undone_forgotten_and_made_again():
     assert (unpaid(wrong), Payer.objects.count()) == (wrong.total, 0)
     assert right.customer_id in suggested(transfer)
     confirm(transfer, parts_for(transfer, right.customer_id))
-    assert unpaid(right) == 0
+    assert (unpaid(right), faults()) == (0, [])
 
 
 def test_an_undone_match_is_not_made_again_unasked():
