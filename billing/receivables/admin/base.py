@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -12,7 +13,8 @@ from billing.models import Charge
 from billing.receivables import queries
 from billing.receivables.models import Receivable, Refund
 from billing.receivables.payments import MOST_YEN
-from common.staff import Blocks, Facts, Month, ObjectOperation, Table, Yen
+from common.staff import Blocks, Button, Buttons, Facts, Month, ObjectOperation, Table, Yen
+from common.staff.values import with_query
 from contracts.locks import lock_customers
 
 OPERATE, APPROVE = "common.operate", "common.approve"
@@ -35,13 +37,22 @@ def _has_come(day: Any) -> None:
         raise ValidationError(_("This day has not come yet."))
 
 
+def export_buttons(exports: dict[str, Any], **selection: object) -> Buttons:
+    """A spreadsheet of each export, by name, under that label."""
+    url = reverse("admin:imports_download")
+    return Buttons(
+        Button(label, with_query(url, export=name, format="xlsx", **selection), "download")
+        for name, label in exports.items()
+    )
+
+
 class ReasonForm(forms.Form):
     reason = forms.CharField(label=_("reason"), max_length=200)
 
 
 class PeriodForm(forms.Form):
-    first_day = forms.DateField(label=_("first day"))
-    last_day = forms.DateField(label=_("last day"))
+    first_day = forms.DateField(label=_("start of the period"))
+    last_day = forms.DateField(label=_("end of the period"))
 
     def clean(self) -> None:
         first, last = self.cleaned_data.get("first_day"), self.cleaned_data.get("last_day")

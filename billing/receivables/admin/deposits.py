@@ -39,7 +39,7 @@ deposit_state = columns.badge(
 
 def _releases(releases: list[DepositRelease]) -> Table:
     return Table(
-        [_("date"), _("kind"), _("principal"), _("interest"), _("working"), _("total")],
+        [_("date"), _("kind"), _("principal"), _("interest"), _("working"), _("in all")],
         [
             (r.on, r.get_kind_display(), Yen(r.principal), Yen(r.interest), r.working, Yen(r.total))
             for r in releases

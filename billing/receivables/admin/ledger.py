@@ -1,7 +1,6 @@
-"""The ledger, a customer's statement, and the check of the books."""
+"""The ledger, and a customer's statement."""
 
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 from django.contrib import admin
@@ -13,15 +12,12 @@ from billing.receivables.admin.base import CUSTOMER_SEARCH, OPERATE, PeriodForm
 from billing.receivables.admin.receipts import download
 from billing.receivables.models import Entry
 from billing.receivables.statement import statement, statement_document
-from billing.receivables.verification import BOOKS
 from common.staff import (
-    Badge,
     Blocks,
     Button,
     Buttons,
     Link,
     Menu,
-    Notice,
     Operation,
     Page,
     ReadOnlyAdmin,
@@ -34,8 +30,6 @@ from common.staff import (
 )
 from contracts.models import Customer
 from formats.months import add_months, month_of
-
-_FAULTS_SHOWN = 50
 
 
 @admin.register(Entry)
@@ -101,24 +95,3 @@ class StatementPdf(Operation):
     def perform(self) -> HttpResponseBase:
         customer = get_object_or_404(Customer, pk=self.kwargs["pk"])
         return download(statement_document(customer, on=self.today, **self.data))
-
-
-@register
-class VerifyBooks(Operation):
-    model, permission, atomic = Entry, OPERATE, False
-    title, icon = _("Verify the books"), "fact_check"
-
-    def preview(self) -> Blocks:
-        text = _(
-            "This reads every record and changes none. For a large book, and to check the "
-            "stored PDFs too, run the verify command."
-        )
-        yield Notice(text, "info")
-
-    def perform(self) -> HttpResponseBase:
-        found = {claim: list(islice(check(), _FAULTS_SHOWN)) for check, claim in BOOKS.items()}
-        sound, faulty = Badge(_("No faults"), "success"), Badge(_("Faults found"), "danger")
-        results = [(claim, faulty if faults else sound) for claim, faults in found.items()]
-        blocks = [Table([_("check"), _("result")], results)]
-        blocks += [Table([c], [[f] for f in faults]) for c, faults in found.items() if faults]
-        return self.render(blocks=blocks)

@@ -146,7 +146,7 @@ class IssueCertificate(ObjectOperation):
         yield Table(
             [_("received on"), _("billing month"), _("amount")],
             [(part.day, Month(part.month), Yen(part.amount)) for part in paid],
-            total=[_("total"), "", Yen(sum(part.amount for part in paid))],
+            total=[_("in all"), "", Yen(sum(part.amount for part in paid))],
         )
         if self.data["on_paper"]:
             yield _fee(paper.quote_certificate(self.object, self.today))

@@ -5,11 +5,12 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from billing.receivables import reports
+from billing.receivables.admin.base import export_buttons
 from billing.receivables.exports import SALES_COLUMNS
 from common.fields import MonthFormField
 from common.staff import Blocks, Figure, Figures, Menu, Page, Section, Table, Yen, register
 from contracts.models import Customer
-from formats.months import month_of
+from formats.months import iso_month, month_of
 
 _CUSTOMERS_SHOWN = 100
 
@@ -27,6 +28,7 @@ class Ageing(Page):
         return {"on": self.today}
 
     def blocks(self) -> Blocks:
+        yield export_buttons({"ageing": _("Download for Excel")}, on=self.data["on"])
         aged = reports.ageing(self.data["on"])
         totals = [sum(ages[at] for ages in aged.values()) for at in range(len(reports.AGES))]
         overdue = sum(totals[1:-1])
@@ -34,7 +36,7 @@ class Ageing(Page):
             [
                 Figure(_("Owed"), Yen(sum(totals[:-1]))),
                 Figure(_("Overdue"), Yen(overdue), tone="danger" if overdue else "neutral"),
-                Figure(_("In credit"), Yen(-totals[-1])),
+                Figure(_("Customers' credit"), Yen(-totals[-1])),
             ]
         )
         worst = nlargest(_CUSTOMERS_SHOWN, aged, lambda pk: (sum(aged[pk][1:-1]), sum(aged[pk])))
@@ -68,6 +70,12 @@ class Sales(Page):
         return {"month": month_of(self.today)}
 
     def blocks(self) -> Blocks:
+        exports = {
+            "sales": _("Download for Excel"),
+            "journal_totals": _("Journal, totalled by day"),
+            "journal": _("Journal, every entry"),
+        }
+        yield export_buttons(exports, month=iso_month(self.data["month"]))
         rows = reports.sales(self.data["month"])
         amounts = [(row.net, row.tax, row.untaxed, row.total) for row in rows]
         yield Table(
@@ -77,7 +85,7 @@ class Sales(Page):
                 + [Yen(yen) for yen in own]
                 for row, own in zip(rows, amounts, strict=True)
             ],
-            total=[_("total"), "", "", "", *(Yen(sum(c)) for c in zip(*amounts, strict=True))],
+            total=[_("in all"), "", "", "", *(Yen(sum(c)) for c in zip(*amounts, strict=True))],
             empty=_("Nothing was issued in that month."),
         )
         yield Table(

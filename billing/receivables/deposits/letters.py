@@ -84,8 +84,8 @@ def _holding(deposit: Deposit) -> Facts:
 
 
 def _parts(release: DepositRelease) -> Facts:
-    interest = f"{yen(release.interest)}　{release.working}" if release.working else ""
-    return {"保証金": yen(release.principal), "利息": interest}
+    interest = {"利息": yen(release.interest), "利息の計算": release.working}
+    return {"保証金": yen(release.principal), **(interest if release.working else {})}
 
 
 def _key(deposit: Deposit, step: str) -> str:

@@ -122,4 +122,3 @@ def test_every_list_record_and_report_opens(manager, bill):
     assert "401,500" in manager.get(reports.Ageing.url(on=ago(20))).text
     assert "36,500" in manager.get(reports.Sales.url(month=f"{bill.issued:%Y-%m}")).text
     assert "500,000" in manager.get(ledger.Statement.url(bill.customer_id)).text
-    assert "No faults" in manager.post(ledger.VerifyBooks.url(), {"_token": uuid4()}).text
