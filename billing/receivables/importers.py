@@ -12,7 +12,7 @@ from common.bulk import chunks
 from common.importing import NEW, UNCHANGED, Column, Row, TableImporter, by_code
 from contracts.models import Contract, Customer
 from formats import dates, values
-from formats.faults import Unreadable
+from formats.faults import Fault
 from formats.tables import Sheet
 
 _METHODS = {
@@ -59,12 +59,12 @@ class PaymentsImporter(TableImporter):
     key = ["reference"]
 
     @classmethod
-    def screen(cls, sheet: Sheet) -> None:
+    def screen(cls, sheet: Sheet) -> Iterator[Fault]:
         """Every cell counts, also those that would be ignored: the file itself is kept."""
         for number, cells in sheet.lines():
             for at, cell in enumerate(cells, 1):
                 if holds_card_number(cell):
-                    raise Unreadable(str(NO_CARD_NUMBERS), number, str(at))
+                    yield Fault(str(NO_CARD_NUMBERS), number, str(at))
 
     def load_rows(self, rows: Iterator[Row]) -> None:
         read = [pair for batch in chunks(rows, BATCH) for pair in self._payments(batch)]

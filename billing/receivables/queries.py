@@ -5,7 +5,7 @@ from collections.abc import Collection
 from datetime import date
 
 from django.db.models import BigIntegerField, OuterRef, QuerySet, Subquery, Sum
-from django.db.models.expressions import Combinable
+from django.db.models.expressions import CombinedExpression
 from django.db.models.functions import Coalesce
 
 from billing.receivables.models import Payment, Receivable, Refund
@@ -20,7 +20,7 @@ def total(rows: QuerySet, field: str, by: str, outer: str = "pk") -> Coalesce:
     return Coalesce(summed, 0, output_field=BigIntegerField())
 
 
-def balance_of(customer: str = "pk") -> Combinable:
+def balance_of(customer: str = "pk") -> CombinedExpression:
     """For an annotation: the balance of the customer whose id is in that field."""
     owed = total(Receivable.objects.filter(unpaid__gt=0), "unpaid", "customer", customer)
     credit = total(Payment.objects.filter(unallocated__gt=0), "unallocated", "customer", customer)

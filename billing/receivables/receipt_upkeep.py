@@ -13,7 +13,11 @@ from billing.receivables.models import Allocation, Payment, Receipt, ReceiptDue
 def keep_receipts_true(allocations: Sequence[Allocation]) -> None:
     """Void what these saved allocations make untrue, and note the paper receipts now owed."""
     _void([a for a in allocations if a.payment.method in Payment.MONEY])
-    paid = {a.receivable.invoice_id: a.on for a in allocations if not a.receivable.unpaid}
+    paid = {
+        serial: a.on
+        for a in allocations
+        if (serial := a.receivable.invoice_id) and not a.receivable.unpaid
+    }
     standing = Invoice.objects.live_bills().filter(
         pk__in=paid, details__contract__paper_receipt=True
     )

@@ -22,9 +22,8 @@ CUSTOMER_SEARCH = ["=customer__code", "customer__name"]
 
 
 def yen_field(label: Any = None, **options: Any) -> forms.IntegerField:
-    return forms.IntegerField(
-        label=label or _("amount"), **{"min_value": 1, "max_value": MOST_YEN - 1} | options
-    )
+    limits: dict[str, Any] = {"min_value": 1, "max_value": MOST_YEN - 1}
+    return forms.IntegerField(label=label or _("amount"), **limits | options)
 
 
 def past_day_field(label: Any, **options: Any) -> forms.DateField:

@@ -40,7 +40,8 @@ def request_deposit(
         deposit.amount if deposit.state == State.REQUESTED else deposit.held
         for deposit in contract.deposits.all()
     )
-    if amount > (most := max(0, monthly * rule.months_of_bills - secured)):
+    most = max(0, monthly * rule.months_of_bills - secured)
+    if amount > most:
         raise Refused(
             _(
                 "%(clause)s allows %(months)s months of expected bills at %(monthly)s yen. "
