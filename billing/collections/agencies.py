@@ -71,6 +71,11 @@ def recall(handover: Handover, reason: str, on: date) -> None:
     audit.record(gettext_noop("Recalled a debt from an agency"), handover, reason=reason)
 
 
+def debts_held() -> QuerySet:
+    """The ids of the receivables that agencies are collecting."""
+    return Handover.debts.through.objects.filter(handover__closed_on=None).values("receivable")
+
+
 def collected() -> QuerySet[Handover]:
     """Still with the agency, though all of it has been paid, corrected or written off."""
     return Handover.objects.filter(closed_on=None).exclude(debts__unpaid__gt=0)

@@ -97,7 +97,9 @@ def test_a_clerk_resumes_only_for_payment(clerk):
 
 def test_requests_are_marked_as_sent(clerk):
     request = suspended().grid_requests.get()
-    assert "Marked as sent: 1." in text(operate(clerk, f"{url('mark_sent')}?_selected={request.pk}"))
+    assert "Marked as sent: 1." in text(
+        operate(clerk, f"{url('mark_sent')}?_selected={request.pk}")
+    )
     assert fresh(request).sent_on == TODAY
 
 

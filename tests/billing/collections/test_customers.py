@@ -9,6 +9,7 @@ from billing.documents.models import Document
 from common.errors import Refused
 from common.exports import Selection
 from tests import factories as f
+from tests.billing.bank import helpers as bank
 from tests.billing.collections.arrears import REMINDED, debtor, fresh, notified, run
 from tests.billing.receivables.books import debt, invoice, pay
 
@@ -73,6 +74,15 @@ def test_a_handover_closes_once_collected(agency):
     pay(notice.contract, 10_000, "2026-12-02")
     assert run("2026-12-03") == {"Debts collected by agencies": 1}
     assert fresh(handover).outcome == "settled"
+
+
+def test_a_debt_is_not_debited_while_an_agency_has_it(agency):
+    customer = debtor(payment="debit").customer
+    bank.mandate(customer)
+    handover = agencies.hand_over(customer, agency, f.day("2026-11-15"))
+    assert bank.request("2026-11-27", on="2026-11-20") is None
+    agencies.recall(handover, "委託終了", f.day("2026-11-20"))
+    assert bank.request("2026-11-27", on="2026-11-20").total == 10_000
 
 
 def test_nothing_is_handed_over_before_it_is_overdue(agency):

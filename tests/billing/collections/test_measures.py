@@ -8,6 +8,7 @@ from common import audit
 from common.errors import Refused
 from common.exports import Selection
 from tests import factories as f
+from tests.billing.bank import helpers as bank
 from tests.billing.collections.arrears import fresh, notified, run, suspended
 from tests.billing.receivables.books import debt, invoice, pay
 
@@ -183,3 +184,11 @@ class TestOtherCauses:
         assert fresh(contract).end == self.ON
         with pytest.raises(Refused, match="ended already"):
             measures.record_measure(contract, "第15条第1項", self.ON, self.ON)
+
+
+def test_nobody_is_cut_off_while_a_debit_may_have_paid():
+    notice = notified(f.HV, payment="debit")
+    bank.mandate(notice.customer)
+    bank.request("2026-11-27", on="2026-11-20")
+    with pytest.raises(Refused, match="is awaited"):
+        measures.approve(notice, f.day("2026-11-24"))
