@@ -101,5 +101,6 @@ def letter_button(document_id: int) -> Button:
     return Button(_("Letter (PDF)"), url, "picture_as_pdf")
 
 
-def export_button(name: str, label: Any) -> Button | None:
-    return None
+def export_button(name: str, label: Any) -> Button:
+    url = f"{reverse('admin:imports_download')}?export={name}&format=xlsx"
+    return Button(label, url, "download")

@@ -3,6 +3,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
+from lxml import html
 
 from billing.access.operations import create_staff
 from billing.collections import agencies, measures, pauses
@@ -101,6 +102,14 @@ def test_requests_are_marked_as_sent(clerk):
         operate(clerk, f"{url('mark_sent')}?_selected={request.pk}")
     )
     assert fresh(request).sent_on == TODAY
+
+
+def test_the_list_for_the_grid_operator_downloads(clerk):
+    contract = suspended().contract
+    page = html.fromstring(clerk.get(list_url(GridRequest)).content.decode())
+    (link,) = page.xpath("//a[contains(@href, 'grid_requests')]/@href")
+    rows = b"".join(clerk.get(link.replace("xlsx", "csv")).streaming_content).decode()
+    assert contract.supply_point.number in rows
 
 
 def test_a_clerk_withdraws_pauses_and_lifts(clerk):
