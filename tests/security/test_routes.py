@@ -36,6 +36,8 @@ def test_walk(world, client, visitor):
     for route in all_routes():
         address = world.address(route) if route.name in access else ""
         for method, who in zip(("GET", "POST"), access.get(route.name, ()), strict=False):
+            if method == "POST" and visitor in Role.values and visitor in ADMITS[who][1:]:
+                continue  # a lesser role has sent it, and an empty form only redraws the page
             client.cookies = deepcopy(cookies)
             with undone() as written:
                 response = client.generic(method, address)
@@ -44,7 +46,7 @@ def test_walk(world, client, visitor):
                 *access_faults(route, visitor, who, response),
                 *header_faults(address, response),
                 *page_faults(address, response, content),
-                *(f"wrote to {table}" for table in written - MAY_WRITE_ON_GET if method == "GET"),
+                *(f"wrote to {table}" for table in {*written} - MAY_WRITE_ON_GET if method == "GET"),
             ]
             faults += [f"{method} {route.name} ({address}): {fault}" for fault in found]
     assert not faults, "\n".join(faults)
@@ -52,11 +54,15 @@ def test_walk(world, client, visitor):
 
 @contextmanager
 def undone():
-    """Rolls back, and gives the names of the tables that were written to."""
-    written = set()
+    """Rolls back, and lists the tables written to, but for previews that undo themselves."""
+    written, savepoints = [], {}
 
     def note(execute, sql, *rest):
-        written.update(re.findall(r'^(?:INSERT[A-Z ]* INTO|UPDATE|DELETE FROM) "(\w+)"', sql))
+        if sql.startswith("SAVEPOINT"):
+            savepoints[sql] = len(written)
+        elif sql.startswith("ROLLBACK TO"):
+            del written[savepoints[sql.removeprefix("ROLLBACK TO ")] :]
+        written.extend(re.findall(r'^(?:INSERT[A-Z ]* INTO|UPDATE|DELETE FROM) "(\w+)"', sql))
         return execute(sql, *rest)
 
     with transaction.atomic(), connection.execute_wrapper(note):

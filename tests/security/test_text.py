@@ -1,6 +1,7 @@
 """Hostile names outside web pages, which test_routes.py covers."""
 
 import csv
+import re
 from io import BytesIO
 
 from django.core.management import call_command
@@ -31,7 +32,8 @@ def test_no_export_holds_a_formula(world, tmp_path):
         sheet = load_workbook(tmp_path / f"{name}.xlsx").active
         assert not [cell for row in sheet for cell in row if cell.data_type == "f"], name
     assert any("<probe>" in text for text in texts)
-    assert not [text for text in texts if text.startswith("=")]
+    # ="0005" is how a CSV keeps Excel from dropping zeros.
+    assert not [text for text in texts if re.match(r'=(?!"[0-9]+"\Z)', text)]
 
 
 def test_no_mail_gains_a_header(world, mailoutbox):
