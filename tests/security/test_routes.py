@@ -46,7 +46,11 @@ def test_walk(world, client, visitor):
                 *access_faults(route, visitor, who, response),
                 *header_faults(address, response),
                 *page_faults(address, response, content),
-                *(f"wrote to {table}" for table in {*written} - MAY_WRITE_ON_GET if method == "GET"),
+                *(
+                    f"wrote to {table}"
+                    for table in {*written} - MAY_WRITE_ON_GET
+                    if method == "GET"
+                ),
             ]
             faults += [f"{method} {route.name} ({address}): {fault}" for fault in found]
     assert not faults, "\n".join(faults)
