@@ -99,8 +99,9 @@ def event_faults(event: Event, terms: Terms) -> Faults:
     elif event.end and kind not in _TIMED + _OPEN_ENDED:
         yield "end", _("This event has no end. Leave it empty.")
 
-    measured = terms.demand if contract.demand == contract.Demand.MEASURED else None
+    measured = None if contract.extra_high_voltage else terms.demand  # or may come to be
     applies = {
+        "to_measured": measured,
         "equipment_increase": measured and measured.equipment_increase,
         "equipment_decrease": measured and measured.equipment_decrease_months,
         "granted_discount": terms.outage,

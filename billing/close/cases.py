@@ -55,8 +55,7 @@ def prepare(contracts: Sequence[Contract], month: date, tariffs: Tariffs) -> lis
             continue
         terms = tariffs.catalog.on(tariffs.plans[agreement.plan].terms, period.start)
         case = Case(terms, agreement, period, Usage(), rates)
-        plans = [agreement.plan, *(event.plan for event in agreement.events if event.plan)]
-        if any(map(tariffs.has_market_prices, plans)):
+        if any(map(tariffs.has_market_prices, agreement.plans)):
             case.spot_sen = tariffs.spot(meter.area, month)
         prepared.append(Prepared(contract, case))
     if prepared:

@@ -49,8 +49,7 @@ def invoice_charges(charge_ids: Sequence[int], on: date) -> list[Invoice]:
     contracts = list(contracts_to_rate(list(by_contract)))
     for contract, agreement in zip(contracts, agreements(contracts, tariffs), strict=True):
         own = sorted(by_contract[contract.pk], key=lambda charge: not charge.taxed)
-        changed_to = [e.plan for e in agreement.events if e.plan and e.day <= on]
-        plan = tariffs.plans[changed_to[-1] if changed_to else agreement.plan]
+        plan = tariffs.plans[agreement.plan_on(on)]
         terms = tariffs.catalog.on(plan.terms, on)
         taxable = sum(charge.amount for charge in own if charge.taxed)
         drafts.append(

@@ -19,7 +19,7 @@ from billing.models import Charge, Invoice
 from billing.rating import Bill, Gap
 from billing.rating.case import Period
 from billing.rating.due import obligation_date
-from billing.receivables.queries import unpaid_by_contract
+from billing.receivables.queries import opening_debts, unpaid_by_contract
 from common.bulk import chunks, id_set, insert_rows
 from contracts.models import Contract, FollowUp, Issuer
 from formats.months import DAY, add_months
@@ -40,14 +40,15 @@ class Outcome:
 def contracts_due(month: date, on: date) -> list[int]:
     """Contracts whose bill is not issued though its last day is past, a customer's together."""
     billed = Invoice.objects.live_bills().filter(month=month, contract=OuterRef("pk"))
+    billed_elsewhere = opening_debts().filter(month=month, contract=OuterRef("pk"))
     held = Hold.objects.filter(month=month, contract=OuterRef("pk"))
     supplied = Q(start__lt=add_months(month, 2)) & (
         Q(supplied_until=None) | Q(supplied_until__gt=add_months(month, -2))
     )
     rows = (
-        Contract.objects.alias(billed=Exists(billed))
+        Contract.objects.alias(billed=Exists(billed), billed_elsewhere=Exists(billed_elsewhere))
         .annotate(held=Exists(held))
-        .filter(supplied | Q(held=True), billed=False)
+        .filter(supplied & Q(billed_elsewhere=False) | Q(held=True), billed=False)
         .order_by("customer", "pk")
         .values_list(
             "pk",
@@ -144,7 +145,9 @@ def _rate_unbilled(
         row[:2]: row[2:]
         for row in bills.values_list("contract", "month", "number", "first_day", "last_day")
     }
-    unbilled = [pk for pk in contract_ids if (pk, month) not in issued]
+    opening = opening_debts().filter(month=month, contract__in=id_set(contract_ids))
+    elsewhere = set(opening.values_list("contract", flat=True))
+    unbilled = [pk for pk in contract_ids if (pk, month) not in issued and pk not in elsewhere]
     charges: dict[int, list[Charge]] = defaultdict(list)
     for charge in Charge.objects.waiting().filter(contract__in=id_set(unbilled)).order_by("pk"):
         charges[charge.contract_id].append(charge)

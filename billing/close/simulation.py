@@ -169,7 +169,7 @@ def _under(scenario: Scenario, prepared: Prepared, tariffs: Tariffs) -> Bill | l
     if scenario.plan:
         events = [event for event in agreement.events if not event.plan]
         agreement = replace(agreement, plan=scenario.plan, events=events)
-    plans = {agreement.plan, *(event.plan for event in agreement.events if event.plan)}
+    plans = agreement.plans
     if unread := plans - set(tariffs.plans):
         tariffs.load_plans(Plan.objects.filter(code__in=unread).values_list("pk", flat=True))
     case = replace(case, contract=agreement, rates=tariffs.rates(month))

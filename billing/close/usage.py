@@ -161,7 +161,7 @@ class UsageReader:
 
 def _months_back(item: Prepared) -> int:
     rule, contract = item.case.terms.demand, item.case.contract
-    if not rule or contract.size is not None:
+    if not rule or (contract.size is not None and not contract.events_of("to_measured")):
         return 0
     decreased = bool(contract.events_of("equipment_decrease"))
     return max(rule.history_months, rule.equipment_decrease_months if decreased else 0)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -41,7 +40,7 @@ def main_demand(
     contract = case.contract
     if not contract.backup_kw or case.usage.backup_wh or not _windows(case, start, until):
         return metered
-    size = _negotiated_size(case, until - DAY)
+    size = case.contract.size_on(until - DAY)
     if size and metered <= size:
         return metered
     slots = _complete(case.usage.wh.between(start, until), start, until, gaps)
@@ -197,17 +196,12 @@ def _baselines(
 
 def _backup_demand(case: Case, start: date, until: date, window_kw: int) -> int:
     """Backup's contract power, or more if demand went above main and backup together."""
-    kw, size = case.contract.backup_kw or 0, _negotiated_size(case, until - DAY)
+    kw, size = case.contract.backup_kw or 0, case.contract.size_on(until - DAY)
     if not size or window_kw <= size + kw:
         return kw
     if any(start <= event.day < until for event in case.contract.events_of("backup_overrun")):
         return window_kw - int(size)
     return window_kw - round_half_up(Fraction(window_kw * size) / Fraction(size + kw))
-
-
-def _negotiated_size(case: Case, day: date) -> Decimal | None:
-    resizes = [event for event in case.contract.events_of("resize") if event.day <= day]
-    return resizes[-1].value if resizes else case.contract.size
 
 
 def _price_item(case: Case, window: Event) -> str:

@@ -70,6 +70,17 @@ class Agreement:
     def events_of(self, *kinds: str) -> list[Event]:
         return [event for event in self.events if event.kind in kinds]
 
+    def size_on(self, day: date) -> Decimal | None:
+        changes = [e for e in self.events_of("resize", "to_measured") if e.day <= day]
+        return changes[-1].value if changes else self.size
+
+    def plan_on(self, day: date) -> str:
+        return next((e.plan for e in reversed(self.events) if e.plan and e.day <= day), self.plan)
+
+    @property
+    def plans(self) -> set[str]:
+        return {self.plan, *(event.plan for event in self.events if event.plan)}
+
 
 class Period(NamedTuple):
     """The days that a contract is supplied within one billing month's regular period."""

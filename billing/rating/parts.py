@@ -53,19 +53,15 @@ def divisor(case: Case) -> int:
 def cut_into_parts(case: Case, gaps: Gaps) -> list[Part]:
     """The period's parts. A measured part has size 0 until demand is known."""
     period, contract = case.period, case.contract
-    changes = contract.events_of("resize", "plan_change")
-    plans = {contract.plan, *(event.plan for event in changes if event.plan)}
+    changes = contract.events_of("resize", "to_measured", "plan_change")
     cuts = {period.start, *(event.day for event in changes)}
-    for plan in plans:
+    for plan in contract.plans:
         cuts.update(prices.valid_from for prices in case.rates.price_lists.get(plan, ()))
 
     days_in_one_month = divisor(case)
     parts: list[Part] = []
     for day in sorted(filter(period.holds, cuts)):
-        plan, size = contract.plan, contract.size
-        for event in changes:
-            if event.day <= day:
-                plan, size = event.plan or plan, event.value or size
+        plan, size = contract.plan_on(day), contract.size_on(day)
         if not (prices := _prices_on(case, plan, day, gaps)):
             continue
         part = Part(day, period.until, prices, size or Decimal(0), not size, days_in_one_month)

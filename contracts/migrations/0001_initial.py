@@ -684,6 +684,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         choices=[
                             ("resize", "Resize"),
+                            ("to_measured", "Change to measured demand"),
                             ("plan_change", "Plan change"),
                             ("equipment_increase", "Equipment increase"),
                             ("equipment_decrease", "Equipment decrease"),

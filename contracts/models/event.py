@@ -25,6 +25,7 @@ class Event(BillingInput):
 
     class Kind(models.TextChoices):
         RESIZE = "resize", _("Resize")  # value: the new size
+        TO_MEASURED = "to_measured", _("Change to measured demand")
         PLAN_CHANGE = "plan_change", _("Plan change")
         EQUIPMENT_INCREASE = "equipment_increase", _("Equipment increase")
         EQUIPMENT_DECREASE = "equipment_decrease", _("Equipment decrease")  # value: agreed kW

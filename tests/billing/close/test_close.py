@@ -6,6 +6,7 @@ from django.test.utils import CaptureQueriesContext
 from billing.close.models import Hold
 from billing.models import Invoice
 from billing.receivables.models import Entry
+from billing.receivables.opening import OpeningBalance, record_opening_balances
 from contracts.models import Issuer
 from tests import factories as f
 from tests.factories import CHUBU, day
@@ -154,3 +155,15 @@ def test_the_database_refuses_a_second_bill_for_a_month():
     invoice.pk, invoice.number = 2, "202610-00000002"
     with pytest.raises(IntegrityError), transaction.atomic():
         invoice.save(force_insert=True)
+
+
+def test_a_month_loaded_as_an_opening_debt_is_not_billed_again():
+    contract = f.contract()
+    f.close("2026-10", "2026-10-13")
+    debt = OpeningBalance(
+        contract.pk, contract.customer_id, day("2026-10"), 5000, day("2026-10-27")
+    )
+    record_opening_balances([debt])
+    f.make_ready(contract, "2026-10")
+    f.close("2026-10", "2026-10-14")
+    assert (Invoice.objects.count(), Hold.objects.count()) == (0, 0)

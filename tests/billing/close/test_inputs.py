@@ -132,3 +132,10 @@ def test_a_market_plan_is_held_until_its_areas_prices_come():
     )
     f.close("2026-10", "2026-10-13")
     assert Invoice.objects.get().total == 4500 + 1504  # 360 kWh × 10 yen / 0.88 × 1.1
+
+
+def test_a_negotiated_contract_that_turns_measured_looks_back_on_its_demand():
+    contract = f.contract(HV, start="2026-08-10")
+    f.monthly(contract, "2026-09", max_kw=310)
+    f.event(contract, "to_measured", "2026-09-25")
+    assert [x["quantity"] for x in f.bill(contract).lines if x["code"] == "base"] == ["600", "310"]
