@@ -92,14 +92,9 @@ class InvoiceFilters(Filters):
     issued__lte = forms.DateField(label=_("issued up to"))
     total__gte = _yen_field(_("amount from"))
     total__lte = _yen_field(_("amount up to"))
-    show = any_of(
-        [("unpaid", _("Awaiting payment")), ("corrections", _("Credit notes and replacements"))],
-        _("state"),
-    )
+    show = any_of([("corrections", _("Credit notes and replacements"))], _("kind"))
 
     def by_show(self, rows: QuerySet[Invoice], which: str) -> QuerySet[Invoice]:
-        if which == "unpaid":
-            return rows.filter(receivable__unpaid__gt=0)
         return rows.filter(corrects__isnull=False)
 
 

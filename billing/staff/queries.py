@@ -6,11 +6,15 @@ from datetime import date
 from django.core.cache import cache
 from django.db.models import Max, Sum
 
+from billing.close.admin.standing import ReadingDay, reading_days
+from billing.close.models import Hold
 from billing.models import Invoice
 from billing.receivables.queries import unpaid
+from contracts.models import Contract
 
 _BILLED = "staff/billed-by-month"
 _KEPT_SECONDS = 24 * 3600
+_RECOUNT_SECONDS = 300
 _DAYS_OVERDUE = (0, 30, 60, 90)
 
 
@@ -29,6 +33,13 @@ def billed_by_month() -> Counter[date]:
         totals.update(dict(new.values_list("month").annotate(Sum("total"))))
         cache.set(_BILLED, (latest, totals), _KEPT_SECONDS)
     return totals
+
+
+def recent_reading_days(month: date) -> list[ReadingDay]:
+    """Counted afresh after any new invoice, contract or hold, and else every few minutes."""
+    marks = [model.objects.aggregate(Max("pk"))["pk__max"] for model in (Invoice, Contract, Hold)]
+    key = "/".join(map(str, ["staff/reading-days", month, *marks, Hold.objects.count()]))
+    return cache.get_or_set(key, lambda: reading_days(month), _RECOUNT_SECONDS) or []
 
 
 def unpaid_by_age(on: date) -> list[int]:

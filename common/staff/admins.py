@@ -50,7 +50,7 @@ class StaffAdmin(unfold.ModelAdmin):
 
     form = RecordForm
     paginator = BoundedPaginator
-    list_per_page = 50
+    list_per_page = 30
     list_max_show_all = 0
     list_filter_submit = True
     show_full_result_count = False

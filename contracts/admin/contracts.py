@@ -26,7 +26,7 @@ from common.staff import (
     period,
 )
 from contracts.admin.events import events_table
-from contracts.admin.search import SearchByContract
+from contracts.admin.search import SearchByContract, contracts_named
 from contracts.models import Contract, Event, Plan
 from formats.figures import grouped
 
@@ -136,7 +136,6 @@ class ContractFilters(Filters):
 @admin.register(Contract)
 class ContractAdmin(SearchByContract, EditableAdmin):
     menu = Menu(Section.CUSTOMERS, "contract", 20)
-    contract_path = "pk"
     filter_form = ContractFilters
     list_display = [
         "code",
@@ -183,6 +182,9 @@ class ContractAdmin(SearchByContract, EditableAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Contract]:
         return with_changes(super().get_queryset(request))
+
+    def matching(self, term: str) -> Q:
+        return contracts_named(term)
 
     def record_title(self, record: Contract) -> str:
         return f"{record.code} {record.customer.name}"

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.staff import Blocks, EditableAdmin, Menu, Notice, PolicyAdmin, Section, columns
 from contracts.admin.contracts import contracts_table
-from contracts.admin.search import SearchByContract, SearchBySupplyPoint, matching_customers
+from contracts.admin.search import SearchByContract, SearchBySupplyPoint, customers_named
 from contracts.models import Area, Customer, Issuer, SupplyPoint
 from formats.identifiers import registration_number_adds_up
 
@@ -39,7 +39,7 @@ class CustomerAdmin(SearchByContract, EditableAdmin):
     search_help_text = _("Name, kana, phone, email or customer number")
 
     def matching(self, term: str) -> Q:
-        return Q(pk__in=matching_customers(term))
+        return customers_named(term)
 
 
 @admin.register(SupplyPoint)

@@ -11,6 +11,7 @@ from contracts.models import Contract, Customer, SupplyPoint
 from formats.identifiers import search_form
 
 _FEWEST_DIGITS = 6  # of a supply point number; fewer would match most of the book
+_ALL_DIGITS = 22
 _MOST_LISTED = 500
 
 
@@ -18,18 +19,21 @@ def typed_code(term: str) -> str:
     return unicodedata.normalize("NFKC", term).strip()
 
 
-def matching_customers(term: str) -> QuerySet[Customer]:
+def customers_named(term: str) -> Q:
     words = [form for word in term.split() if (form := search_form(word))]
-    if not words:
-        return Customer.objects.none()
-    return Customer.objects.filter(*(Q(search_text__contains=word) for word in words))
+    return Q(*(Q(search_text__contains=word) for word in words)) if words else Q(pk__in=[])
+
+
+def matching_customers(term: str) -> QuerySet[Customer]:
+    return Customer.objects.filter(customers_named(term))
 
 
 def matching_points(term: str) -> QuerySet[SupplyPoint]:
     digits = search_form(term)
     if not digits.isdecimal() or len(digits) < _FEWEST_DIGITS:
         return SupplyPoint.objects.none()
-    return SupplyPoint.objects.filter(number__contains=digits)
+    lookup = "exact" if len(digits) == _ALL_DIGITS else "contains"
+    return SupplyPoint.objects.filter(**{f"number__{lookup}": digits})
 
 
 def contracts_numbered(term: str) -> Q:
@@ -39,15 +43,18 @@ def contracts_numbered(term: str) -> Q:
     return own | Q(supply_point__in=listed(matching_points(term)))
 
 
+def contracts_named(term: str) -> Q:
+    return contracts_numbered(term) | Q(customer__in=listed(matching_customers(term)))
+
+
 def matching_contracts(term: str) -> QuerySet[Contract]:
-    by_customer = Q(customer__in=listed(matching_customers(term)))
-    return Contract.objects.filter(contracts_numbered(term) | by_customer)
+    return Contract.objects.filter(contracts_named(term))
 
 
-def listed(rows: QuerySet[Any]) -> Any:
+def listed(rows: QuerySet[Any], field: str = "pk") -> Any:
     """A few rows as their ids, which lets the database use its indexes under an OR."""
-    ids = list(rows.values_list("pk", flat=True)[: _MOST_LISTED + 1])
-    return ids if len(ids) <= _MOST_LISTED else rows.values("pk")
+    ids = list(rows.values_list(field, flat=True)[: _MOST_LISTED + 1])
+    return ids if len(ids) <= _MOST_LISTED else rows.values(field)
 
 
 class SearchByContract:
@@ -72,8 +79,6 @@ class SearchBySupplyPoint(SearchByContract):
     point_path = "supply_point"
 
     def matching(self, term: str) -> Q:
-        contracted = matching_contracts(term).values("supply_point")
+        contracted = listed(matching_contracts(term), "supply_point")
         path = f"{self.point_path}__in"
-        return Q(**{path: listed(matching_points(term))}) | Q(
-            **{path: listed(SupplyPoint.objects.filter(pk__in=contracted))}
-        )
+        return Q(**{path: listed(matching_points(term))}) | Q(**{path: contracted})

@@ -3,15 +3,14 @@
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Exists, OuterRef
-
 from billing.close.tariffs import Tariffs
 from billing.rating import Case, Gap
 from billing.rating.adjustments import adjustment_lines, surcharge_lines
 from billing.rating.case import Agreement, Period, Usage
 from billing.rating.gaps import Gaps
 from billing.rating.parts import cut_into_parts
-from contracts.models import Contract, Event, Issuer, Plan
+from contracts.models import Contract, Event, Issuer
+from contracts.models.event import midnight
 from formats.months import DAY, add_months
 
 
@@ -25,11 +24,11 @@ def missing_for(month: date) -> list[Gap]:
 
     until = add_months(month, 1)
     supplied = Contract.objects.supplied_between(add_months(month, -1), until)
-    changed_to = Event.objects.filter(
-        plan=OuterRef("pk"), start__date__lt=until, contract__in=supplied
+    changes = Event.objects.filter(
+        plan__isnull=False, start__lt=midnight(until), contract__in=supplied
     )
-    in_use = Plan.objects.filter(Exists(supplied.filter(plan=OuterRef("pk"))) | Exists(changed_to))
-    tariffs.load_plans(in_use.values_list("pk", flat=True))
+    for rows in (supplied, changes):
+        tariffs.load_plans(rows.values_list("plan", flat=True).distinct())
     day = until - DAY
     period = Period(month, day, until, day, until, is_first=False, is_final=False)
     for code, plan in sorted(tariffs.plans.items()):

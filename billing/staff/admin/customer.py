@@ -15,7 +15,7 @@ from billing.admin.invoices import invoices_table
 from billing.close.admin.holds import hold_notices
 from billing.close.models import Hold
 from billing.models import Charge, Invoice
-from billing.receivables.models import Deposit, Payment
+from billing.receivables.models import Deposit, Payment, Receivable
 from billing.receivables.queries import balance
 from billing.staff.admin.home import month_bar
 from billing.staff.timeline import Happening, timeline
@@ -65,7 +65,7 @@ def money(request: HttpRequest, customer: Customer) -> Blocks:
         Figure(
             _("the customer's credit") if owed < 0 else _("balance owed"),
             Yen(abs(owed)),
-            list_url(Invoice, customer=customer.pk, show="unpaid"),
+            list_url(Receivable, q=customer.code, state="unpaid"),
             note=debts["next"] and [_("next due"), debts["next"]],
         ),
         Figure(

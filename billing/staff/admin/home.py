@@ -11,11 +11,10 @@ from django.utils.translation import gettext as _
 
 from billing.close.admin.guide import DONE, TO_DO, Guide, Step, days_strip, issued_bar
 from billing.close.admin.remedies import upload_button
-from billing.close.admin.standing import reading_days
 from billing.models import Invoice
 from billing.receivables.admin.reports import Ageing
 from billing.receivables.reports import AGES
-from billing.staff.queries import billed_by_month, unpaid_by_age
+from billing.staff.queries import billed_by_month, recent_reading_days, unpaid_by_age
 from common.charts import Bar, bar_chart
 from common.staff import (
     Block,
@@ -74,7 +73,7 @@ def _work(request: HttpRequest, today: date) -> Blocks:
 def _closes(request: HttpRequest, today: date) -> Blocks:
     month = month_of(today)
     for shown in [add_months(month, -1)] * (today.day <= _DAYS_OF_LAST_MONTH) + [month]:
-        days = reading_days(shown)
+        days = recent_reading_days(shown)
         if shown == month or any(day.issued < day.bills for day in days):
             guide = Button(
                 _("Go to the close"), Guide.url(month=iso_month(shown)), "checklist", True

@@ -27,6 +27,15 @@ def test_each_figure_leads_to_the_rows_that_it_counts(clerk):
     assert clerk.get(figures["Failed runs 1"]).context["cl"].result_count == 1
 
 
+def test_the_home_page_follows_the_close_at_once(viewer):
+    contract = f.contract()
+    assert "10/10 0 / 1 To issue" in text(viewer.get("/staff/"))
+    f.close("2026-10", "2026-10-13")
+    assert "10/10 0 / 1 1 held" in text(viewer.get("/staff/"))
+    f.bill(contract)
+    assert "10/10 1 / 1 All issued" in text(viewer.get("/staff/"))
+
+
 def test_the_billing_chart_follows_new_invoices_and_corrections():
     first = f.bill(f.contract())
     assert queries.billed_by_month() == {first.month: first.total}
