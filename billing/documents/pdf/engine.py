@@ -64,7 +64,6 @@ def _collecting_afterwards() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
-            gc.collect(0)
 
 
 class Renderer:
