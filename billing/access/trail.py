@@ -92,7 +92,7 @@ def _fields(entry: AuditEntry) -> Iterator[tuple[str, Any, list[str]]]:
 
 
 def _related_names(entries: Sequence[AuditEntry]) -> Names:
-    wanted = defaultdict(set)
+    wanted: dict[type[Model], set[str]] = defaultdict(set)
     for entry in entries:
         for _name, field, pair in _fields(entry) if entry.action in EDITS else ():
             if field and field.is_relation:

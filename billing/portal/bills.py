@@ -7,9 +7,10 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef
 
 from billing.models import Invoice
+from billing.models.invoice import InvoiceQuerySet
 from billing.portal.glossary import part_of
 from billing.receivables.models import WriteOff
 from formats.months import add_months
@@ -20,7 +21,7 @@ class Standing(NamedTuple):
     tone: str = "plain"
 
 
-def invoices_of(customer_ids: Collection[int]) -> QuerySet[Invoice]:
+def invoices_of(customer_ids: Collection[int]) -> InvoiceQuerySet:
     """By the customer billed, not by contract: that may have been someone else's."""
     invoices = Invoice.objects.filter(customer__in=customer_ids)
     written_off = WriteOff.objects.filter(receivable__invoice=OuterRef("pk"))

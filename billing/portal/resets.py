@@ -23,7 +23,7 @@ class _Tokens(PasswordResetTokenGenerator):
 
     def _make_hash_value(self, user: Any, timestamp: int) -> str:
         addresses = [holder.email for holder in logins.customers_of(user)[:1]]
-        return f"{super()._make_hash_value(user, timestamp)}{addresses}"  # type: ignore[misc]
+        return f"{super()._make_hash_value(user, timestamp)}{addresses}"
 
 
 def request_reset(name: str, on: date) -> None:

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Max
+from django.db.models import Max, Q
 
 from billing.models import Invoice
 from billing.portal.sites import Site
 from formats.months import DAY, add_months
 from formats.slots import MISSING, SLOTS_PER_DAY
 from metering.calendar import Meter, ReadingCalendar
-from metering.models import DayReading
-from metering.queries import slots_between
+from metering.models import DayReading, PreliminaryDay
+from metering.preliminary import slots_to_show
 
 MONTHS_SHOWN = 13
 SLOT_STARTS = [f"{slot // 2:02}:{slot % 2 * 30:02}" for slot in range(SLOTS_PER_DAY)]
@@ -28,6 +28,7 @@ def _sum(values: Iterable[Decimal | None]) -> Decimal | None:
 class DayUse:
     day: date
     slots: list[Decimal | None]  # kWh
+    preliminary: bool
 
     @property
     def kwh(self) -> Decimal | None:
@@ -65,11 +66,13 @@ class Usage:
         self._calendar = ReadingCalendar([contract.supply_point_id])
         bills = Invoice.objects.live_bills().filter(contract=contract, customer__in=customer_ids)
         self._bills = {bill.month: bill for bill in bills.brief()}
-        read = DayReading.objects.filter(
-            supply_point=contract.supply_point_id, day__gte=site.start, day__lt=site.until
-        ).aggregate(last=Max("day"))["last"]
+        own = Q(supply_point=contract.supply_point_id, day__gte=site.start, day__lt=site.until)
+        read = [
+            days.filter(own).aggregate(last=Max("day"))["last"] or date.min
+            for days in (DayReading.objects, PreliminaryDay.objects)
+        ]
         # Later days have not been reported yet, so they are no gaps.
-        known = [read or date.min, *(bill.last_day for bill in self._bills.values())]
+        known = [*read, *(bill.last_day for bill in self._bills.values())]
         self.until = min(max(known) + DAY, site.until)
 
     @property
@@ -91,10 +94,11 @@ class Usage:
         start, until = max(start, self.site.start), min(until, self.until)
         if start >= until:
             return []
-        rows = slots_between(self._meter.supply_point_id, start, until).tolist()
+        shown = slots_to_show(self._meter.supply_point_id, start, until)
+        rows = zip(shown.wh.tolist(), shown.preliminary.tolist(), strict=True)
         return [
-            DayUse(day, [None if wh == MISSING else Decimal(wh).scaleb(-3) for wh in row])
-            for offset, row in enumerate(rows)
+            DayUse(day, [None if wh == MISSING else Decimal(wh).scaleb(-3) for wh in row], flag)
+            for offset, (row, flag) in enumerate(rows)
             if self.site.holds(day := start + offset * DAY)
         ]
 

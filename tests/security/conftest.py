@@ -12,7 +12,7 @@ def _built(django_db_setup, django_db_blocker, tmp_path_factory):
     files = tmp_path_factory.mktemp("files")
     with django_db_blocker.unblock(), transaction.atomic():
         with override_settings(MEDIA_ROOT=files), translation.override("en"):
-            world = build()
+            world = build(files)
         yield world, files
         transaction.set_rollback(True)
 

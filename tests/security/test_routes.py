@@ -12,8 +12,8 @@ from billing.access.middleware import PORTAL_POLICY, STAFF_POLICY
 from billing.access.roles import Role
 from tests.security.routes import ADMITS, VISITORS, all_routes, expected
 
-# What looking at a page may write: a session, a count of tries, a PDF's first rendering.
-MAY_WRITE_ON_GET = {"django_session", "access_attempt", "documents_document"}
+# What looking at a page may write: a session, a try, a PDF's rendering, a note of a download.
+MAY_WRITE_ON_GET = {"django_session", "access_attempt", "documents_document", "common_auditentry"}
 
 
 def test_every_route_is_known():

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from django.apps import apps
 from django.contrib.auth.models import User
 from django.contrib.contenttypes.models import ContentType
 from django.urls import reverse
@@ -12,8 +13,9 @@ from billing.access.operations import create_staff
 from billing.access.roles import Role
 from billing.collections import agencies, measures, pauses
 from billing.collections.models import Agency
-from billing.documents.models import Document, PostBatch
+from billing.documents.models import Document
 from billing.documents.post import make_post
+from billing.imports.operations import load_file
 from billing.lifecycle.changing import propose_name_change
 from billing.lifecycle.operations import carry_out
 from billing.models import Invoice
@@ -24,11 +26,14 @@ from billing.receivables.deposits.history import record_deposit
 from billing.receivables.payments import NewPayment, record_payments
 from billing.receivables.refunds import refund_credit
 from billing.receivables.write_offs import write_off
+from billing.staff.models import Note
 from contracts.models import Contract, Plan
 from tests import factories as f
 from tests.billing.bank import helpers as bank
 from tests.billing.collections import arrears
+from tests.billing.lifecycle.helpers import application
 from tests.billing.portal.customers import mailed_link
+from tests.formats.zengin.samples import Line
 
 HOSTILE = "=1+1<probe>\" probe=' probe=\r\nBcc: probe@example.com {{ 7|add:7 }}"
 ON = f.day("2026-11-24")
@@ -59,9 +64,6 @@ class World:
             ("portal:new_password", "token"): self.reset[1],
             ("portal:order", "kind"): "invoice",
             ("admin:documents_document_pdf", "pk"): self.letter.pk,
-            ("admin:documents_post_pdf", "pk"): _first(PostBatch),
-            ("admin:receivables_statement", "pk"): self.bill.customer_id,
-            ("admin:receivables_statement_pdf", "pk"): self.bill.customer_id,
         }
         usual = {
             "pk": self.bill.contract_id,
@@ -75,12 +77,26 @@ class World:
         }
         if (route.name, name) in special:
             return special[route.name, name]
-        if route.model and name in ("pk", "object_id"):
-            return _first(route.model)
+        model = route.model or (route.name in _RECORDS and apps.get_model(_RECORDS[route.name]))
+        if model and name in ("pk", "object_id"):
+            return _first(model)
         assert name in usual, f"Give {route.name} its {name} in tests/security/world.py"
         return usual[name]
 
 
+# Whose `pk` a page takes, where it does not say so itself and it is not a contract's.
+_RECORDS = {
+    "admin:bank_debit_file": "bank.debitrequest",
+    "admin:bank_refund_download": "bank.refundfile",
+    "admin:contracts_terms_file": "contracts.termsversion",
+    "admin:documents_post_pdf": "documents.postbatch",
+    "admin:imports_faults": "imports.import",
+    "admin:imports_original": "imports.import",
+    "admin:metering_readings": "contracts.supplypoint",
+    "admin:receivables_statement": "contracts.customer",
+    "admin:receivables_statement_pdf": "contracts.customer",
+    "admin:staff_timeline": "contracts.customer",
+}
 _QUERIES = {
     "admin:autocomplete": "?app_label=contracts&model_name=contract&field_name=customer",
     "admin:search": "?s=probe",
@@ -89,7 +105,7 @@ _QUERIES = {
 }
 
 
-def build():
+def build(folder):
     colleague = create_staff("colleague", "clerk", last_name=HOSTILE)
     TOTPDevice.objects.create(user=colleague)
     issuer = f.issuer()
@@ -106,6 +122,7 @@ def build():
     arrears.run(arrears.REMINDED, arrears.NOTIFIED)
     notice = in_arrears.contract.notices.standing().get()
     _chase(notice, other)
+    _leave_work_waiting(bill, folder)
     make_post(ON)
 
     users = {role: create_staff(role.replace(" ", "-"), role) for role in Role.values}
@@ -133,6 +150,18 @@ def _move_money(bill, other):
     write_off(other.receivable, HOSTILE, ON, amount=1)
     record_payments([NewPayment(HOSTILE, (overpaid := _customer()).pk, ON, 500)])
     refund_credit(overpaid, ON, reason=HOSTILE)
+
+
+def _leave_work_waiting(bill, folder):
+    Note.objects.create(customer=bill.customer, text=HOSTILE, pinned=True)
+    f.event(bill.contract, "resize", "2026-10-01", value=40, note=HOSTILE)
+    f.rebill(ON, dry_run=True)
+    f.close("2026-11", ON)  # which holds every bill, for want of readings
+    application(name=HOSTILE, address=HOSTILE)
+    bank.receive(Line("<probe>", 777))
+    faulty = folder / "<probe>.csv"
+    faulty.write_text("reference,customer,date,amount\n<probe>,<probe>,<probe>,<probe>\n")
+    load_file(faulty, ON)
 
 
 def _chase(notice, other):

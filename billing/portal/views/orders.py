@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from typing import Any
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
@@ -70,7 +71,12 @@ def certificate(request: CustomerRequest, pk: int) -> HttpResponseBase:
         ):
             return redirect("portal:documents")
     total = sum(part.amount for part in paid)
-    context = {"contract": contract, "customer": customer, "paid": paid, "total": total}
+    context: dict[str, Any] = {
+        "contract": contract,
+        "customer": customer,
+        "paid": paid,
+        "total": total,
+    }
     return show(request, "certificate", form=form, quote=quote, **context)
 
 

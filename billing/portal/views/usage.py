@@ -74,6 +74,7 @@ def days(request: CustomerRequest, pk: int, month: date) -> HttpResponse:
             f" {each.day.month}/{each.day.day} ",
             each.kwh,
             name=jdate_weekday(each.day),
+            preliminary=each.preliminary,
             incomplete=bool(each.gaps),
             url=reverse("portal:half_hours", args=[pk, each.day]),
         )
@@ -102,7 +103,7 @@ def half_hours(request: CustomerRequest, pk: int, day: date) -> HttpResponse:
         request,
         "half_hours",
         usage,
-        [Bar(start, kwh, name=f"{start}から") for start, kwh in slots],
+        [Bar(start, kwh, name=f"{start}から", preliminary=use.preliminary) for start, kwh in slots],
         use=use,
         hours=[(hour, use.slots[2 * hour : 2 * hour + 2]) for hour in range(24)],
         month=usage.month_of(day),
@@ -163,10 +164,15 @@ def _month_rows(uses: Iterable[MonthUse]) -> Iterator[Sequence[object]]:
 
 
 def _day_rows(uses: Iterable[DayUse]) -> Iterator[Sequence[object]]:
-    yield "日付", "使用量(kWh)", "欠測の数(30分単位)"
-    yield from ((use.day, use.kwh, use.gaps) for use in uses)
+    yield "日付", "使用量(kWh)", "欠測の数(30分単位)", "備考"
+    yield from ((use.day, use.kwh, use.gaps, _note(use)) for use in uses)
 
 
 def _slot_rows(uses: Iterable[DayUse]) -> Iterator[Sequence[object]]:
-    yield "日付", *SLOT_STARTS
-    yield from ((use.day, *("欠測" if kwh is None else kwh for kwh in use.slots)) for use in uses)
+    yield "日付", *SLOT_STARTS, "備考"
+    for use in uses:
+        yield use.day, *("欠測" if kwh is None else kwh for kwh in use.slots), _note(use)
+
+
+def _note(use: DayUse) -> str:
+    return "速報値" if use.preliminary else ""

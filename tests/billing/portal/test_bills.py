@@ -190,10 +190,10 @@ def test_each_page_has_a_bounded_number_of_queries(django_assert_max_num_queries
         url("documents"): 6,
         url("certificate", site) + period: 10,
         url("sites"): 7,
-        url("months", site): 12,
-        url("days", site, f.day("2026-10")): 12,
-        url("half_hours", site, f.day("2026-10-01")): 12,
-        url("usage_csv", site, f.day("2026-10")) + "?year": 11,
+        url("months", site): 14,
+        url("days", site, f.day("2026-10")): 14,
+        url("half_hours", site, f.day("2026-10-01")): 14,
+        url("usage_csv", site, f.day("2026-10")) + "?year": 13,
         url("account"): 4,
     }.items():
         with django_assert_max_num_queries(most, info=address):

@@ -4,7 +4,8 @@ import pytest
 
 from billing.lifecycle.changing import propose_name_change
 from billing.lifecycle.operations import carry_out
-from formats.slots import MISSING
+from formats.slots import MISSING, pack
+from metering.models import PreliminaryDay
 from tests import factories as f
 from tests.billing.portal.customers import signed_in, url, words
 
@@ -30,9 +31,9 @@ def test_a_gap_is_marked_and_never_zero():
     client = signed_in(contract.customer)
 
     assert table(client, contract, "by=day") == [
-        ["2026-09-10", "5.750", "1"],
-        ["2026-09-11", "", "48"],
-        ["2026-09-12", "12.000", "0"],  # and no gaps after the last day reported
+        ["2026-09-10", "5.750", "1", ""],
+        ["2026-09-11", "", "48", ""],
+        ["2026-09-12", "12.000", "0", ""],  # and no gaps after the last day reported
     ]
     assert table(client, contract, "by=slot")[0][:4] == ["2026-09-10", "0.000", "欠測", "0.125"]
     assert table(client, contract, "by=month")[0][3:] == ["17.750", "", "速報値・欠測あり"]
@@ -41,6 +42,14 @@ def test_a_gap_is_marked_and_never_zero():
     assert "9月10日（木） 一部欠測 5.8 kWh 9月11日（金） 欠測" in page
     page = words(client.get(url("half_hours", contract.pk, f.day("2026-09-10"))))
     assert "0時台0.00 kWh欠測" in page
+
+
+def test_the_grids_preliminary_values_are_shown_as_such():
+    contract, day = f.contract(start="2026-09-10"), f.day("2026-09-10")
+    PreliminaryDay.objects.create(supply_point=contract.supply_point, day=day, wh=pack([100] * 48))
+    client = signed_in(contract.customer)
+    assert table(client, contract, "by=day") == [["2026-09-10", "4.800", "0", "速報値"]]
+    assert "4.80 kWh 速報値" in words(client.get(url("half_hours", contract.pk, day)))
 
 
 def test_a_billed_month_shows_what_was_billed():
