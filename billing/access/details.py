@@ -8,4 +8,5 @@ DETAILS = {
     "ip_address": _("Network address"),
     "on": _("Business date"),
     "role": _("role"),
+    "table": _("Exported table"),
 }
