@@ -8,6 +8,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from django.template.loader import render_to_string
+from django.utils.html import strip_tags
 from django.utils.safestring import SafeString
 
 from common.staff.values import Button, Markup, Tone, is_number, show
@@ -39,7 +40,14 @@ class Facts(Block):
     title: StrOrPromise = ""
 
     def context(self) -> dict[str, Any]:
-        return {"items": [(label, show(value)) for label, value in self.items]}
+        shown = [(label, show(value)) for label, value in self.items]
+        return {"items": [(label, value, _span(value)) for label, value in shown]}
+
+
+def _span(html: str) -> str:
+    """The class of a fact that needs two columns, or the whole row."""
+    width = sum(1 if character.isascii() else 2 for character in strip_tags(html))
+    return "yk-wide" if width > 90 else "yk-long" if width > 19 else ""
 
 
 @dataclass

@@ -30,6 +30,7 @@ from contracts.admin.search import SearchByContract, contracts_named
 from contracts.models import Contract, Event, Plan
 from formats.figures import grouped
 
+_RESIZES = (Event.Kind.RESIZE, Event.Kind.TO_MEASURED)
 _OPTIONS = [
     "extra_high_voltage",
     "loss_correction",
@@ -58,7 +59,7 @@ _HISTORY = [
 
 def with_changes(contracts: QuerySet[Contract]) -> QuerySet[Contract]:
     """Ready for `current_plan` and `current_size`, with no query per contract."""
-    kinds = (Event.Kind.RESIZE, Event.Kind.PLAN_CHANGE)
+    kinds = (*_RESIZES, Event.Kind.PLAN_CHANGE)
     changes = Event.objects.filter(kind__in=kinds, start__lte=timezone.now())
     latest_first = Prefetch("events", changes.select_related("plan").order_by("-start"), "changes")
     # Joining these would have the database join the whole book before it takes one page.
@@ -70,7 +71,7 @@ def current_plan(contract: Any) -> Plan:
 
 
 def current_size(contract: Any) -> object:
-    resizes = (event.value for event in contract.changes if event.kind == Event.Kind.RESIZE)
+    resizes = (event.value for event in contract.changes if event.kind in _RESIZES)
     return size_text(next(resizes, contract.size), contract.unit)
 
 

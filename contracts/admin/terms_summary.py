@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from common.staff import Table
@@ -14,7 +15,8 @@ Rule = tuple[str, str, str]  # subject, what applies, clause
 
 def summary_table(terms: Terms) -> Table:
     rules = [*_charging(terms), *_adjusting(terms), *_paying(terms), *_life(terms)]
-    return Table([_("Subject"), _("What applies"), _("clause")], rules, _("The main rules"))
+    rows = [(capfirst(subject), *rest) for subject, *rest in rules]
+    return Table([_("Subject"), _("What applies"), _("clause")], rows, _("The main rules"))
 
 
 def _charging(terms: Terms) -> Iterator[Rule]:

@@ -128,10 +128,10 @@ class Readings(Page):
             yield Notice(_("No confirmed readings are stored for this day."))
             return
         earlier = SupersededReading.objects.filter(supply_point=pk, day=day).order_by("version")
-        yield _versions(list(earlier), current)
+        yield SideBySide(_versions(list(earlier), current))
 
 
-def _versions(earlier: Sequence[SupersededReading], current: DayReading) -> Table:
+def _versions(earlier: Sequence[SupersededReading], current: DayReading) -> list[Table]:
     headings: list[Any] = [
         Noted(
             gettext("Version %s") % old.version,
@@ -153,7 +153,11 @@ def _versions(earlier: Sequence[SupersededReading], current: DayReading) -> Tabl
         for time, values in zip(HALF_HOURS, by_version.T.tolist(), strict=True)
     ]
     total = [_("The whole day"), *map(_kwh, by_version.clip(min=0).sum(axis=1).tolist())]
-    return Table([_("from this time"), *headings], rows, _("Confirmed readings (kWh)"), total)
+    headings, noon = [_("from this time"), *headings], len(rows) // 2
+    return [
+        Table(headings, rows[:noon], _("Confirmed readings, morning (kWh)")),
+        Table(headings, rows[noon:], _("Confirmed readings, afternoon (kWh)"), total),
+    ]
 
 
 @panel(SupplyPoint, Readings.permission, order=10)

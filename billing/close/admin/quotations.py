@@ -14,7 +14,7 @@ from billing.admin.explanation import lines_table
 from billing.close.admin.previews import percent_change
 from billing.close.admin.reasons import in_words
 from billing.close.admin.starting import month_field
-from billing.close.simulation import Scenario, quote
+from billing.close.simulation import Scenario, prospect, quote
 from billing.rating import Bill, Gap
 from common.errors import Refused
 from common.staff import (
@@ -31,9 +31,8 @@ from common.staff import (
     pick,
     register,
 )
-from contracts.catalog import TermsCatalog
 from contracts.models import Contract, Event, Plan
-from formats.months import add_months, day_in_month, month_of
+from formats.months import add_months, month_of
 
 Quoted = Sequence[tuple[date, Bill | list[Gap]]]
 
@@ -75,17 +74,14 @@ class ProspectQuotationForm(MonthsForm):
     def clean(self) -> None:
         if self.errors:
             return
-        data, catalog = self.cleaned_data, TermsCatalog()
-        start = day_in_month(add_months(data["first_month"], -1), data["reading_day"])
-        terms = catalog.on(data["plan"].terms, start)
-        demand = Contract.Demand.MEASURED if data["size"] is None else Contract.Demand.NEGOTIATED
-        data["contract"] = Contract(
-            **{name: data[name] for name in self.field_order},
-            demand=demand if terms.demand else "",
-            start=start,
-        )
+        data = self.cleaned_data
+        scenario = Scenario(data["first_month"], data["last_month"], data["plan"].code)
         try:
-            data["contract"].check_against(catalog)
+            data["contract"] = prospect(
+                data["supply_point"], scenario, data["size"], data["unit"], data["reading_day"]
+            )
+        except Refused as refusal:
+            raise ValidationError(str(refusal)) from refusal
         except ValidationError as error:
             raise ValidationError(error.messages) from error
 

@@ -108,7 +108,7 @@ def bills_and_timeline(request: HttpRequest, customer: Customer) -> Blocks:
     )
 
 
-@panel(Customer, "billing.view_invoice", order=40)
+@panel(Customer, "billing.view_invoice", order=20)
 def monthly_usage(request: HttpRequest, customer: Customer) -> Blocks:
     bills = Invoice.objects.live_bills().filter(customer=customer)
     sums = bills.values_list("month").annotate(Sum("kwh"), Sum("total")).order_by("-month")
@@ -133,7 +133,7 @@ def monthly_usage(request: HttpRequest, customer: Customer) -> Blocks:
     )
 
 
-@panel(Customer, Readings.permission, order=41)
+@panel(Customer, Readings.permission, order=21)
 def half_hour_usage(request: HttpRequest, customer: Customer) -> Blocks:
     """Of the latest contract. Each contract's page has its own."""
     if latest := customer.contracts.order_by("start", "-pk").last():
