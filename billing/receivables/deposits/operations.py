@@ -40,7 +40,7 @@ def request_deposit(
         deposit.amount if deposit.state == State.REQUESTED else deposit.held
         for deposit in contract.deposits.all()
     )
-    most = max(0, monthly * rule.months_of_bills - secured)
+    most: int = max(0, monthly * rule.months_of_bills - secured)
     if amount > most:
         raise Refused(
             _(
