@@ -36,11 +36,11 @@ def request_deposit(
         raise Refused(_("The date cannot be before %s.") % on)
     if not (monthly := expected_bill or rules.expected_bill(contract)):
         raise Refused(_("This contract has no bills yet. Enter the monthly bill that you expect."))
-    secured: int = sum(
+    secured = sum(
         deposit.amount if deposit.state == State.REQUESTED else deposit.held
         for deposit in contract.deposits.all()
     )
-    most = max(0, monthly * rule.months_of_bills - secured)
+    most = max(0, int(monthly * rule.months_of_bills) - secured)
     if amount > most:
         raise Refused(
             _(
