@@ -49,7 +49,7 @@ def text(cell: str) -> str:
         return cell
     if _CONTROL.search(cell):
         raise BadValue(_("This holds a control character. Type it again."))
-    return _LINE_BREAKS.sub(" ", cell)
+    return _LINE_BREAKS.sub(" ", cell).replace("\xa0", " ").translate(_INVISIBLE)
 
 
 def code(cell: str) -> str:

@@ -3,15 +3,17 @@
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from decimal import Decimal
+from functools import lru_cache
+from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db import connection
-from django.db.models import Field, Model
+from django.db.models import CharField, Field, Model
 from django.utils import timezone
 
 from common import audit
-from common.bulk import insert_rows
+from common.bulk import chunks, insert_rows
 from common.importing.report import CHANGED, MOST_CHANGES, NEW, UNCHANGED, Report
 from common.models import AuditEntry
 from formats.figures import plain
@@ -37,6 +39,7 @@ class Records(Generic[M]):
         self._model, self._report, self._on_saved = model, report, on_saved
         self._counted = counted  # whether these are the file's rows, or records beside them
         self._fields = {f.name: f for f in model._meta.concrete_fields if not f.primary_key}
+        self._clean = lru_cache(maxsize=1024, typed=True)(self._cleaned)  # most values repeat
         self._new: list[M] = []
         self._changed: list[tuple[M, M]] = []
         self._unchanged = 0
@@ -50,8 +53,7 @@ class Records(Generic[M]):
                 if value is None or value == "":
                     value = field.get_default()
                 elif not field.is_relation:
-                    exact = Decimal(plain(value)) if isinstance(value, Decimal) else value
-                    value = field.clean(exact, None)
+                    value = self._clean(name, value)
                 cleaned[name] = value
             except ValidationError as error:
                 errors[name] = error
@@ -79,7 +81,7 @@ class Records(Generic[M]):
     def save(self) -> None:
         new, changed = self._new, self._changed
         self._update([record for _, record in changed])
-        self._model._default_manager.bulk_create(new, batch_size=1000)
+        self._insert(new)
 
         edits = [(old, record) for old, record in changed if self._shown_fields(old, record)]
         entries: list[tuple[str, M, dict[str, list[str]]]] = [(audit.CREATED, r, {}) for r in new]
@@ -104,12 +106,32 @@ class Records(Generic[M]):
             self._report.count(f"{name} ({CHANGED})", len(edits))
         self._new, self._changed, self._unchanged = [], [], 0
 
+    def _cleaned(self, name: str, value: Any) -> Any:
+        exact = Decimal(plain(value)) if isinstance(value, Decimal) else value
+        return self._fields[name].clean(exact, None)
+
     def _differing(self, old: M, new: M) -> Iterable[Field]:
         fields = self._fields.values()
         return (f for f in fields if getattr(old, f.attname) != getattr(new, f.attname))
 
     def _shown_fields(self, old: M, new: M) -> list[Field]:
         return [field for field in self._differing(old, new) if field.editable]
+
+    def _insert(self, records: list[M]) -> None:
+        """With a unique field to find the new ids by, this is several times faster."""
+        manager, fields = self._model._default_manager, self._fields.values()
+        key = next((f.name for f in fields if f.unique and isinstance(f, CharField)), None)
+        if not (key and records) or any(getattr(f, "auto_now_add", False) for f in fields):
+            manager.bulk_create(records, batch_size=1000)
+            return
+        values = attrgetter(*(field.attname for field in fields))
+        insert_rows(self._model, list(self._fields), map(values, records))
+        for chunk in chunks(records, 2000):
+            inserted = manager.filter(**{f"{key}__in": [getattr(r, key) for r in chunk]})
+            ids = dict(inserted.values_list(key, "pk"))
+            for record in chunk:
+                record.pk = ids[getattr(record, key)]
+                record._state.adding, record._state.db = False, manager.db
 
     def _update(self, records: list[M]) -> None:
         """In the order given, so that each step satisfies the database's constraints."""

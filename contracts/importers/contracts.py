@@ -118,7 +118,7 @@ class ContractsImporter(TableImporter):
             cause = _("This contract is customer %s's. A change of name is made on its page.")
             raise ValidationError({"customer": cause % old.customer.code})
         written = folded(row.cells[self.header.positions["size"]])
-        if (unit := written.lstrip("0123456789,")) not in ("", contract.unit.lower()):
+        if (unit := written.lstrip("0123456789,e+")) not in ("", contract.unit.lower()):
             cause = _("The size is in %(given)s, but the unit is %(unit)s.")
             raise ValidationError({"size": cause % {"given": unit, "unit": contract.unit}})
         contract.check_against(self._catalog)

@@ -19,14 +19,14 @@ class TermsImporter(FileImporter):
 
     @classmethod
     def recognises(cls, source: Source) -> bool:
-        return len(set(_SETTING.findall(head_text(source).lstrip("\ufeff")))) >= 2
+        return len(set(_SETTING.findall(head_text(source).replace("\r", "\n")))) >= 2
 
     @classmethod
     def template(cls, *, japanese: bool) -> Template:
         return Template("toml", shipped_sources()[-1].encode())
 
     def load(self, source: Source) -> None:
-        text = source.read(limits.MB).decode(encoding_of(source)).replace("\r\n", "\n")
+        text = re.sub(r"\r\n?", "\n", source.read(limits.MB).decode(encoding_of(source)))
         try:
             terms = read_terms(text)
         except InvalidTerms as error:

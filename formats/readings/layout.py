@@ -201,4 +201,4 @@ class Layout(ABC):
 
 def _units_in(texts: list[str]) -> set[str]:
     spelled = {"kwh": "kWh", "kw": "kW", "wh": "Wh", "mwh": "MWh", "mw": "MW"}
-    return {spelled[unit] for text in texts for unit in _UNIT.findall(text)}
+    return {spelled[unit] for text in texts for unit in _UNIT.findall(text.replace("k w", "kw"))}

@@ -221,7 +221,7 @@ class ColumnPerDay(_BySlot):
 
     @classmethod
     def find(cls, sheet: Sheet) -> Self | None:
-        for index, (number, cells) in enumerate(sheet.top[:30]):
+        for index, (number, cells) in enumerate(sheet.top[:15]):
             headings = {at: times.without_unit(cell) for at, cell in enumerate(cells[:1000])}
             days = {
                 at: dates.day(cell).toordinal()
@@ -230,8 +230,7 @@ class ColumnPerDay(_BySlot):
             }
             below = [row for _n, row in sheet.top[index + 1 :]]
             for at in reversed(range(min(days, default=0))):
-                _style, marks = times.best_style([row[at] for row in below if at < len(row)])
-                if len(set(marks.values())) >= SLOTS_PER_DAY - 2:
+                if _holds_a_days_times([row[at] for row in below[:60] if at < len(row)]):
                     return cls(sheet, Header(number, cells, [POINT, CODE]), days, at)
         return None
 
@@ -264,6 +263,13 @@ class ColumnPerDay(_BySlot):
             if at > self._time_at and at not in self._days and re.match(r"\d+\D\d", heading):
                 cause = _("This is not a date. Write it as 2026-10-31.")
                 raise Unreadable(cause, self.header.number, str(at + 1), heading)
+
+
+def _holds_a_days_times(column: list[str]) -> bool:
+    fewest = SLOTS_PER_DAY - 2
+    if not times.may_hold_times(column, fewest):
+        return False
+    return len(set(times.best_style(column)[1].values())) >= fewest
 
 
 def _is_weekdays(cells: list[str]) -> bool:

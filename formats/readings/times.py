@@ -11,6 +11,7 @@ from formats.i18n import gettext as _
 from formats.slots import SLOTS_PER_DAY
 
 _UNIT = re.compile(r"\s*[(\[]?\s*k?wh?\s*[)\]]?$", re.IGNORECASE)
+_LIKE_A_TIME = re.compile(r"(午[前後]|コマ|slot)? ?\d{1,4}(?![\d/年])(?!-\d\d-)", re.IGNORECASE)
 _RANGE = re.compile(r"(.+?)\s*(?:[~〜\-ー]|から)\s*(.*)")
 
 
@@ -84,6 +85,11 @@ def read_as(style: Style, cells: list[str]) -> dict[int, int]:
 def best_style(cells: list[str]) -> tuple[Style, dict[int, int]]:
     readings = [(style, read_as(style, cells)) for style in STYLES]
     return max(readings, key=lambda reading: len(reading[1]))
+
+
+def may_hold_times(cells: list[str], fewest: int) -> bool:
+    """A quick look, since every table is asked whether it holds readings."""
+    return len({cell for cell in cells if _LIKE_A_TIME.match(cell)}) >= fewest
 
 
 def wraps_to_midnight(times: list[int]) -> bool:

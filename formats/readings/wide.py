@@ -36,6 +36,8 @@ class RowPerDay(Layout):
                 continue
             if found := cls._without_header(sheet, number, cells):
                 return found
+            if not times.may_hold_times(cells, _FEWEST_TIMES):
+                continue
             style, marks = times.best_style(cells)
             if len(set(marks.values())) >= _FEWEST_TIMES:
                 header = Header(number, cells, [POINT, DATE])

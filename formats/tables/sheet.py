@@ -14,7 +14,9 @@ _TOTAL = re.compile(
     r"|(grand|sub)?totals?:?|sum|average|max|min"
 )
 _REMARK = re.compile(r"[※#*]|注\d?[):.\s]|以上$|notes?:|source:|出典", re.IGNORECASE)
-_UNIT = re.compile(r"(単位:?|unit:?)?[(\[]?(k?wh?|kva|a|円|円/\w+|yen|%|日|yyyy.*|hh:mm)?[)\]]?")
+_UNIT = re.compile(
+    r"(単位:?|unit:?)?[(\[]?(k?wh?|kva|a|円|円/\w+|yen|[¥\\$]|%|日|yyyy.*|hh:mm)?[)\]]?"
+)
 
 
 class Sheet(ABC):

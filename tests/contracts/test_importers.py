@@ -77,7 +77,7 @@ def test_the_same_rows_in_other_bytes_change_nothing():
 def test_a_changed_row_is_audited_and_an_absent_column_is_left_alone():
     load(book({"paper_invoice": "yes"}))
     InputChange.objects.all().delete()
-    report = load(book({"size": 40}))
+    report = load(book({"size": "4.0E+01"}))
     assert report.changes == [("K1", "contract size", "30", "40")]
     assert AuditEntry.objects.get(action="Changed").changes == {"size": ["30", "40"]}
     assert InputChange.objects.get().target == str(Contract.objects.get(paper_invoice=True).pk)
@@ -153,7 +153,7 @@ def test_rates_that_differ_only_as_minus_one_and_two_conflict():
 
 def test_a_terms_file():
     source = shipped_sources()[0].replace('id = "hv-2018"', 'id = "ours"')
-    load("\ufeff" + source.replace("\n", "\r\n"))
+    load("\ufeff" + source.replace("\n", "\r"))
     assert "ours" in TermsCatalog()
     assert faults(source.replace("[base]", "[bass]"))[0].column == "base"
 

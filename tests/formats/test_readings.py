@@ -70,6 +70,7 @@ LAYOUTS = {
     "kW": wide([f"{start}(kW)" for start in STARTS], times=2),
     "kW in the title": [["単位: kW"], *wide(STARTS, times=2)],
     "contract power in the title": [["契約電力(kW)", 50], *wide(STARTS)],
+    "a spaced unit": [["supply_point", "date", "slot", "K Wh"], *tall("slot", CODES)[1:]],
     "reversed": [row[::-1] for row in wide(STARTS)],
     "extras": [["30分値"], *(["曜日", *row, "合計"] for row in wide(STARTS)), ["合計", "", "", 5]],
     "equal duplicates": wide(STARTS) + wide(STARTS),

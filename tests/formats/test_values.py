@@ -82,6 +82,10 @@ def test_a_supply_point_that_excel_rounded_is_refused(cell):
         values.supply_point(cell)
 
 
+def test_text_loses_only_what_cannot_be_seen():
+    assert values.text("山﨑\xa0神\n様") == "山﨑 神 様"
+
+
 def test_zeros_that_excel_dropped_come_back():
     assert values.postal_code("600001") == "060-0001"
     assert values.phone("9000000000") == "09000000000"
