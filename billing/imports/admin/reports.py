@@ -13,13 +13,13 @@ _MOST_REPORTS, _MOST_NOTICES = 30, 3
 
 def report_blocks(record: Import) -> staff.Blocks:
     if record.state == Import.State.ASKING:
-        yield from (staff.Notice(fault, "warning") for _place, fault in record.faults[-1:])
+        yield from (staff.Notice(fault.cause) for _place, fault in record.faults[-1:])
     elif faults := record.faults:
         in_parts = any(place for place, _fault in faults)
         headings = [_("Where"), _("Row"), _("Column"), _("Value"), _("Cause")]
         rows = [(place, str(f.row or ""), f.column, f.value, f.cause) for place, f in faults]
         first = 0 if in_parts else 1
-        title = _("Faults: %s") % f"{len(faults):,}"
+        title = _("Faults to mend: %s") % f"{len(faults):,}"
         yield staff.Table(headings[first:], [r[first:] for r in rows], title, limit=MOST_FAULTS + 1)
     reports = [report for report in record.reports if report.title]
     for report in reports[:_MOST_REPORTS]:
