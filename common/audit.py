@@ -13,6 +13,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_noop
 
+from common.bulk import create_rows
 from common.models import Audited, AuditEntry
 from formats.figures import plain
 
@@ -72,7 +73,7 @@ def record(action: str, subject: Model | None = None, **details: object) -> None
 
 
 def record_each(action: str, subjects: Iterable[Model]) -> None:
-    AuditEntry.objects.bulk_create([entry(action, s) for s in subjects], batch_size=1000)
+    create_rows(AuditEntry, [entry(action, subject) for subject in subjects])
 
 
 def values_of(instance: Model) -> Values:

@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from django.db import connection, models
@@ -84,7 +85,29 @@ def update_rows(model: type[models.Model], field: str, values: Mapping[int, Any]
     quote, meta = connection.ops.quote_name, model._meta
     column = next(f.column for f in meta.concrete_fields if f.name == field)
     sql = f"UPDATE {quote(meta.db_table)} SET {quote(str(column))} = %s"
+    # Most of what is settled comes to 0, and those rows can share one statement.
+    if zeros := [pk for pk, value in values.items() if value == 0]:
+        model._base_manager.filter(pk__in=id_set(zeros)).update(**{field: values[zeros[0]]})
     with connection.cursor() as cursor:
         cursor.executemany(
-            f"{sql} WHERE {quote(str(meta.pk.column))} = %s", [(v, pk) for pk, v in values.items()]
+            f"{sql} WHERE {quote(str(meta.pk.column))} = %s",
+            [(value, pk) for pk, value in values.items() if value != 0],
         )
+
+
+def create_rows(model: type[models.Model], records: Sequence[models.Model]) -> None:
+    """`bulk_create`, but by COPY on PostgreSQL, with the ids drawn beforehand."""
+    if connection.vendor != "postgresql":
+        model._base_manager.bulk_create(records, batch_size=1000)
+        return
+    meta = model._meta
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT nextval(serial) FROM CAST(pg_get_serial_sequence(%s, %s) AS regclass) serial, "
+            "generate_series(1, %s) ORDER BY 1",
+            [meta.db_table, meta.pk.column, len(records)],
+        )
+        for record, (pk,) in zip(records, cursor.fetchall(), strict=True):
+            record.pk, record._state.adding, record._state.db = pk, False, connection.alias
+    values = attrgetter(*(field.attname for field in meta.concrete_fields))
+    insert_rows(model, [field.name for field in meta.concrete_fields], map(values, records))

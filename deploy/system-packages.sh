@@ -4,7 +4,7 @@
 set -eu
 
 case "${1:-run}" in
-    run) wanted="libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-ipaexfont-gothic fontconfig"
+    run) wanted="libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-ipaexfont-gothic fonts-ipamj-mincho fontconfig"
          python3 -c "import ensurepip" 2>/dev/null || wanted="$wanted python3-venv" ;;
     tests) wanted="poppler-utils"
            command -v chromium >/dev/null || command -v chromium-browser >/dev/null || wanted="$wanted chromium" ;;

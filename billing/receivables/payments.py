@@ -15,7 +15,7 @@ from billing.receivables.models import Account, Cause, Payment
 from billing.receivables.settlement import Settlement
 from billing.receivables.write_offs import recover_named
 from common import audit
-from common.bulk import chunks
+from common.bulk import chunks, collector_paused, create_rows, id_set
 from common.errors import Refused
 from contracts.locks import lock_customers
 
@@ -61,8 +61,9 @@ def record_payments(rows: Sequence[NewPayment]) -> Recorded:
             by_customer[row.customer].append(payments[row.reference])
     for batch in chunks(by_customer.values(), BATCH):
         new = [payment for own in batch for payment in own]
-        book_credit(new, Account.BANK, Cause.PAYMENT)
-        audit.record_each(gettext_noop("Recorded a payment"), new)
+        with collector_paused():
+            book_credit(new, Account.BANK, Cause.PAYMENT)
+            audit.record_each(gettext_noop("Recorded a payment"), new)
     return Recorded(payments, sum(map(len, by_customer.values())))
 
 
@@ -73,7 +74,7 @@ def payment_faults(rows: Sequence[NewPayment]) -> list[Fault]:
 
 def book_credit(payments: list[Payment], source: Account, cause: Cause) -> None:
     """Save, post and apply new payments. The caller holds the customers' locks."""
-    Payment.objects.bulk_create(payments, batch_size=1000)
+    create_rows(Payment, payments)
     post(
         Posting(p.received_on, debit, Account.CREDIT, amount, p.customer_id, cause, p.reference)
         for p in payments
@@ -117,7 +118,7 @@ def _faults(rows: Sequence[NewPayment], stored: dict[str, Payment]) -> Iterator[
     seen = {reference: _as_row(payment) for reference, payment in stored.items()}
     billed_to: dict[int, int] = {}
     for serials in chunks({row.invoice for row in rows if row.invoice}, BATCH):
-        invoices = Invoice.objects.filter(pk__in=serials, kind=Invoice.Kind.INVOICE)
+        invoices = Invoice.objects.filter(pk__in=id_set(serials), kind=Invoice.Kind.INVOICE)
         billed_to.update(invoices.values_list("pk", "customer"))
 
     for at, row in enumerate(rows):

@@ -13,7 +13,7 @@ from billing.receivables.ledger import Posting, post
 from billing.receivables.models import Account, Allocation, Cause, Payment, Receivable
 from billing.receivables.receipt_upkeep import keep_receipts_true
 from billing.receivables.signals import settled
-from common.bulk import update_rows
+from common.bulk import create_rows, id_set, update_rows
 from contracts.catalog import TermsCatalog
 
 
@@ -72,21 +72,23 @@ class Settlement:
             first[payment.customer_id] = _in_date_order(payment)
         if not first:
             return
-        since = Payment.objects.filter(customer__in=first, received_on__gte=min(first.values())[0])
+        since = Payment.objects.filter(
+            customer__in=id_set(first), received_on__gte=min(first.values())[0]
+        )
         later = [
             pk
             for customer, day, pk in since.values_list("customer", "received_on", "pk")
             if (day, pk) >= first[customer]
         ]
-        self.take_back(Q(payment__in=later))
+        self.take_back(Q(payment__in=id_set(later)))
 
     def apply_credit(self, customer_ids: Collection[int]) -> None:
         """In date order: to the invoice that a payment names, then to the oldest."""
-        self.payments(Q(customer__in=customer_ids, unallocated__gt=0))
+        self.payments(Q(customer__in=id_set(customer_ids), unallocated__gt=0))
         credit = [p for p in self._payments.values() if p.unallocated and not p.reversed_on]
         if not credit:
             return
-        self.debts(Q(customer__in={p.customer_id for p in credit}, unpaid__gt=0))
+        self.debts(Q(customer__in=id_set({p.customer_id for p in credit}), unpaid__gt=0))
         owed: dict[int, list[Receivable]] = defaultdict(list)
         for debt in sorted(self._debts.values(), key=lambda r: (r.month, r.pk)):
             if debt.unpaid and not debt.cancelled_on:
@@ -104,9 +106,8 @@ class Settlement:
         """The interest of the payments in `without_interest` is left as it is."""
         if not (changes := [(pair, amount) for pair, amount in self._changes.items() if amount]):
             return
-        allocations = Allocation.objects.bulk_create(
-            (self._allocation(*pair, amount) for pair, amount in changes), batch_size=1000
-        )
+        allocations = [self._allocation(*pair, amount) for pair, amount in changes]
+        create_rows(Allocation, allocations)
         self._changes.clear()
         update_rows(
             Payment, "unallocated", {a.payment_id: a.payment.unallocated for a in allocations}
@@ -160,7 +161,7 @@ def standing_invoices(serials: Iterable[int]) -> dict[int, int]:
     standing = {serial: serial for serial in serials}
     asked = set(standing)
     while asked:
-        replacements = Invoice.objects.filter(corrects__in=asked, kind=Invoice.Kind.INVOICE)
+        replacements = Invoice.objects.filter(corrects__in=id_set(asked), kind=Invoice.Kind.INVOICE)
         replaced_by = dict(replacements.values_list("corrects", "pk"))
         standing = {first: replaced_by.get(last, last) for first, last in standing.items()}
         asked = set(replaced_by.values())

@@ -13,6 +13,7 @@ from billing.receivables.models import Account, Cause, Payment, Receivable, Writ
 from billing.receivables.settlement import Settlement, settle, standing_invoices
 from billing.receivables.signals import settled
 from common import audit
+from common.bulk import id_set
 from common.errors import Refused
 from contracts.locks import lock_customers
 
@@ -59,7 +60,7 @@ def recover(debt: Receivable, on: date) -> int:
 def recover_named(payments: Sequence[Payment]) -> None:
     """A new payment that names a written-off invoice recovers it."""
     standing = standing_invoices(p.invoice_id for p in payments if p.invoice_id)
-    given_up = Receivable.objects.filter(invoice__in=standing.values(), written_off__gt=0)
+    given_up = Receivable.objects.filter(invoice__in=id_set(standing.values()), written_off__gt=0)
     debts = dict(given_up.values_list("invoice", "pk"))
     for payment in payments:
         if payment.invoice_id and (debt := debts.get(standing[payment.invoice_id])):
