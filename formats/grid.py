@@ -5,6 +5,7 @@ The layout is reconstructed from public parsers, so tags that are not named here
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -29,6 +30,12 @@ CONFIRMED, PRELIMINARY = ("1210", "1220"), ("0120", "1120")
 _NAME = re.compile(r"W[45]_?[0-9]{4}_?([0-9]{8})_?([0-9]{2})_?[0-9]{2,5}(?![0-9])", re.IGNORECASE)
 _BLOCK = 2**16
 _SPOILED = -2  # one of a supply point's meters is missing, so their sum is too
+_CODES = [f"{code:02}" for code in range(1, slots.SLOTS_PER_DAY + 1)]
+_ENTRIES = etree.XPath("count(JPM00014/JPMR00014)")
+_TEXTS: dict[str, Callable[[Element], Any]] = {
+    tag: etree.XPath(f"JPM00014/JPMR00014/{tag}[1]/text()", smart_strings=False)
+    for tag in ("JP06219", "JP06424", "JP06425")
+}
 _TOO_DEEP = etree.XPath(f"boolean({'/*' * (limits.XML_DEPTH + 1)})")
 
 
@@ -127,6 +134,15 @@ class GridReader:
         return usage
 
     def _day(self, day: Element, value_tag: str, held: bytes) -> bytes:
+        # Nearly every day is 48 slots in order, whose texts lxml can fetch in one go.
+        if held == slots.MISSING_DAY and _TEXTS["JP06219"](day) == _CODES:
+            texts = _TEXTS[value_tag](day)
+            if len(texts) == len(_CODES) == _ENTRIES(day):
+                with suppress(BadValue):  # the slow way says where
+                    return slots.pack(list(map(self._wh.__getitem__, texts)))
+        return self._day_slot_by_slot(day, value_tag, held)
+
+    def _day_slot_by_slot(self, day: Element, value_tag: str, held: bytes) -> bytes:
         wh: list[int] = slots.unpack(held)[0].tolist()
         namespace = day.tag[: -len("JPMR00013")]
         code_tag, value_tag = f"{namespace}JP06219", namespace + value_tag

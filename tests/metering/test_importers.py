@@ -173,6 +173,11 @@ def test_a_bad_grid_file_is_refused_whole(contract, content, cause):
     assert not DayReading.objects.exists()
 
 
+def test_a_grid_day_with_a_slot_left_empty_has_it_missing(contract):
+    load(GOOD.replace("<JP06424>0.1</JP06424>", "", 1), grid_name())
+    assert slots_between(contract.supply_point_id, DAY, NEXT_DAY)[0][:2].tolist() == [-1, 100]
+
+
 def test_preliminary_values_are_shown_and_never_billed(contract):
     meters = {
         "01": [(POINT, 0, "0.1"), (POINT, 0, "0.2"), (STRANGER, 0, "1")],
