@@ -19,7 +19,7 @@ def _pages(contract: Contract) -> dict[str, str]:
     """Every list, and the pages that a clerk opens for this contract's customer."""
     customer, invoice = contract.customer, Invoice.objects.filter(contract=contract).latest("pk")
     search, invoices = reverse("admin:staff_search"), reverse("admin:billing_invoice_changelist")
-    amounts = f"total_from={invoice.total}&total_to={invoice.total + 500}"
+    amounts = f"total__gte={invoice.total}&total__lte={invoice.total + 500}"
     lists = {
         f"list {model._meta.label_lower}": reverse(
             f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist"
