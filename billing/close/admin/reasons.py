@@ -19,5 +19,8 @@ def in_words(reason: Gap | Flag) -> str:
 
 
 def reasons(record: Reasoned) -> list[str]:
-    found = [*(Gap(*gap) for gap in record.gaps), *(Flag(*flag) for flag in record.flags)]
+    found: list[Gap | Flag] = [
+        *(Gap(*gap) for gap in record.gaps),
+        *(Flag(*flag) for flag in record.flags),
+    ]
     return [in_words(reason) for reason in found]

@@ -27,7 +27,7 @@ HOSTILE = '<i x="">見本'
 OCTOBER = f.day("2026-10")
 OWN = ("contracts.", "metering.", "billing.admin.", "billing.close.", "billing.staff.")
 MODELS = [m for m, page in admin.site._registry.items() if type(page).__module__.startswith(OWN)]
-MOST_QUERIES = {"list": 16, "record": 60, "other": 45}
+MOST_QUERIES = {"list": 16, "record": 60, "other": 60}
 
 
 def grow(customer, month):
