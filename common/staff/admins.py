@@ -165,6 +165,14 @@ class StaffAdmin(unfold.ModelAdmin):
             field.widget.can_view_related = False
         return field
 
+    def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        """Nothing is chosen for a person: unfold would preselect the first choice."""
+        if not db_field.has_default():
+            kwargs.setdefault(
+                "choices", db_field.get_choices(blank_choice=[("", _("Select value"))])
+            )
+        return super().formfield_for_choice_field(db_field, request, **kwargs)
+
     def response_post_save_change(self, request: HttpRequest, obj: Any) -> HttpResponse:
         if url := next_url(request) or (self.facts and record_url(obj)):
             return HttpResponseRedirect(url)

@@ -66,10 +66,12 @@ def item_name(item: str, terms: Terms | None = None) -> str:
 
 
 def _row_name(row: Row, terms: Terms, *, tiered: bool) -> str:
-    name = item_name(row.item, terms)
+    words = [item_name(row.item, terms)]
     if row.up_to_kwh:
-        return f"{name} {gettext('up to %s kWh') % figures.grouped(row.up_to_kwh)}"
-    return f"{name} {gettext('for the rest')}" if tiered and row.item == "energy" else name
+        words.append(gettext("up to %s kWh") % figures.grouped(row.up_to_kwh))
+    elif tiered and row.item == "energy":
+        words.append(gettext("for the rest"))
+    return " ".join(words)
 
 
 def price_lists(plan: Plan) -> dict[date, list[Row]]:
