@@ -8,6 +8,7 @@ MANAGE := $(BIN)/python manage.py
 
 setup: .venv/.installed
 	@deploy/system-packages.sh
+	@$(BIN)/python -m compileall -q billing common config contracts formats metering
 
 .venv/.installed: requirements.txt requirements-dev.txt
 	@deploy/system-packages.sh

@@ -39,7 +39,7 @@ def _timed(figures: Figures, name: str = "seconds") -> Iterator[None]:
 
 
 def _command(*words: object) -> None:
-    call_command(*map(str, words), stdout=io.StringIO())  # type: ignore[arg-type]
+    call_command(*map(str, words), stdout=io.StringIO())
 
 
 def peak_megabytes() -> float:

@@ -76,7 +76,13 @@ def postgres_server(home: Path) -> Iterator[str]:
         password_file.write_text(secrets.token_hex(16))
         for path in (home, password_file) if IS_ROOT else ():
             shutil.chown(path, "postgres")
-        initdb = [postgres_program("initdb"), "--pgdata", cluster, "--pwfile", password_file]
+        initdb: list[Any] = [
+            postgres_program("initdb"),
+            "--pgdata",
+            cluster,
+            "--pwfile",
+            password_file,
+        ]
         initdb += ["--username=yakkan", "--auth=scram-sha-256", "--encoding=UTF8", "--locale=C"]
         subprocess.run(initdb, check=True, stdout=subprocess.DEVNULL, **options)
 

@@ -63,9 +63,8 @@ class Command(commands.Command):
                 raise Refused(_("A prospect's quotation needs --plan and --size."))
             if not (point := SupplyPoint.objects.filter(number=number.replace("-", "")).first()):
                 raise Refused(_("There is no supply point “%s”. Add it first.") % number)
-            self._quote(
-                prospect(point, scenario, *options["size"], options["reading_day"]), scenario
-            )
+            size, unit = options["size"]
+            self._quote(prospect(point, scenario, size, unit, options["reading_day"]), scenario)
         else:
             self._whole_book(scenario, options["output"])
 
