@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from datetime import datetime, timedelta
 
 from django.utils import translation
 
@@ -13,6 +14,7 @@ from common import audit
 logger = logging.getLogger(__name__)
 
 _MESSAGES_KEPT = 20
+_PRESUMED_DEAD_AFTER = timedelta(hours=2)
 
 
 def do(job_id: int) -> None:
@@ -31,6 +33,13 @@ def do(job_id: int) -> None:
     else:
         faulty = any(messages for _label, _count, messages in job.results)
         this.update(state=Job.State.FAULTY if faulty else Job.State.DONE)
+
+
+def stalled(now: datetime) -> list[int]:
+    """Jobs whose message was lost or whose worker died. Any of them is safe to do again."""
+    dead = Job.objects.filter(state=Job.State.RUNNING, started_at__lt=now - _PRESUMED_DEAD_AFTER)
+    dead.update(state=Job.State.WAITING, results=[], started_at=now)
+    return list(Job.objects.filter(state=Job.State.WAITING).values_list("pk", flat=True))
 
 
 def _results(job: Job) -> Iterator[tuple[str, int, list[str]]]:

@@ -41,6 +41,7 @@ CLOSE_PARALLELISM = env.int("CLOSE_PARALLELISM", 8)
 INBOX_DIR = Path(env.str("INBOX_DIR", "") or DATA_DIR / "inbox")
 
 _SWEEPS = (
+    "billing.staff.tasks.resume_stalled_jobs",
     "billing.imports.tasks.load_inbox",
     "billing.imports.tasks.resume_stalled_imports",
     "billing.close.tasks.resume_stalled_runs",
