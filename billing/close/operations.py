@@ -40,11 +40,12 @@ def start_close(
 def start_nightly_closes(on: date) -> list[Run]:
     """Close whatever has become ready, holding what the checks flag.
 
-    Months before the first that was closed here are left alone: another system billed them.
+    It begins with the first month that a person closed here: another system billed the rest.
     """
     this_month = month_of(on)
     closes = Run.objects.filter(kind=Run.Kind.CLOSE, dry_run=False)
-    first = closes.aggregate(first=Min("month"))["first"] or this_month
+    if not (first := closes.aggregate(first=Min("month"))["first"]):
+        return []
     first = max(first, add_months(this_month, -_MONTHS_THE_NIGHT_LOOKS_BACK))
     # A final bill can be ready while its regular period runs into next month.
     months = {add_months(first, n) for n in range(months_between(first, this_month) + 2)}

@@ -88,6 +88,8 @@ def test_a_run_resumed_on_a_later_day_does_not_backdate():
 def test_the_night_leaves_months_from_before_the_first_close_alone():
     (contract,) = f.ready(1)
     f.make_ready(contract, "2026-09")
+    assert night("2026-10-20") == []
+    f.close("2026-10", "2026-10-01")
     assert night("2026-10-09") == []
     assert night("2026-10-10") == ["2026-10"]
 
@@ -102,4 +104,5 @@ def test_missed_nights_are_made_up():
 def test_the_night_issues_a_final_bill_ahead_of_its_month():
     contract = f.contract(start="2026-10-12", end="2026-10-20", end_reason="retailer")
     f.make_ready(contract, "2026-11")
+    f.close("2026-10", "2026-10-01")
     assert night("2026-10-21") == ["2026-11"]
