@@ -18,6 +18,7 @@ from common import audit
 from common.errors import Refused
 from contracts.catalog import TermsCatalog
 from contracts.models import Contract, Event
+from contracts.models.event import midnight
 from contracts.terms import Terms
 from formats.months import DAY
 
@@ -55,7 +56,9 @@ def give_notices(customer_ids: Collection[int], policy: OverduePolicy, on: date)
     if not dues:
         return 0
     taken = set(Notice.objects.standing().filter(contract__in=dues).values_list("contract", "kind"))
-    cut_off = Event.objects.filter(contract__in=dues, kind=Event.Kind.SUSPENSION, end=None)
+    cut_off = Event.objects.filter(
+        contract__in=dues, kind=Event.Kind.SUSPENSION, start__lte=midnight(on), end=None
+    )
     taken |= set(cut_off.values_list("contract", "kind"))
     ended = Measure.objects.filter(contract__in=dues, step=Measure.Step.TERMINATION)
     taken |= set(ended.values_list("contract", "step"))

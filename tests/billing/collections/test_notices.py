@@ -196,3 +196,9 @@ class TestDefaultOnAnotherContract:
         assert not queries.open_to_cross_default(f.day(NOTIFIED))
         with pytest.raises(Refused, match="does not count"):
             notices.give_notice_for_other_contract(running, f.day(NOTIFIED))
+
+
+@pytest.mark.parametrize(("stopped", "notices_sent"), [(NOTIFIED, 0), ("2026-11-30", 1)])
+def test_only_a_suspension_that_has_begun_makes_its_notice_needless(stopped, notices_sent):
+    f.event(debtor(f.HV), "suspension", stopped)
+    assert run(REMINDED, NOTIFIED).get("Notices sent", 0) == notices_sent
