@@ -20,6 +20,8 @@ from billing.models import Charge, Invoice
 from billing.rating.due import due_date
 from billing.rating.tax import tax_within
 from billing.rating.totals import extra_line
+from billing.receivables.models import Deposit
+from billing.receivables.queries import unpaid
 from common import audit
 from common.bulk import chunks
 from common.errors import Refused
@@ -89,11 +91,17 @@ def invoice_leftover_charges(on: date) -> int:
     final_bill = Invoice.objects.live_bills().filter(
         contract=OuterRef("contract"), last_day__gte=OuterRef("last_day_supplied")
     )
+    # A reminder's fee waits for the interest that paying will raise, unless a deposit can meet it.
+    owing = unpaid().filter(contract=OuterRef("contract"))
+    deposit = Deposit.objects.filter(contract=OuterRef("contract"), state=Deposit.State.HELD)
+    others = Charge.objects.waiting().filter(contract=OuterRef("contract"), raised_on__lte=on)
+    others = others.exclude(code="reminder_fee")
     leftover = (
         Charge.objects.waiting()
         .filter(contract__supplied_until__lte=on, contract__holds=None, raised_on__lte=on)
         .annotate(last_day_supplied=Cast(F("contract__supplied_until") - DAY, DateField()))
         .filter(Exists(final_bill) | Q(contract__supplied_until__lt=on - _FINAL_BILL_OVERDUE))
+        .filter(Exists(others) | ~Exists(owing) | Exists(deposit))
     )
     by_contract: dict[int, list[int]] = defaultdict(list)
     for contract, charge in leftover.values_list("contract", "pk"):

@@ -2,8 +2,11 @@ import pytest
 
 from billing.close.charges import cancel_charge_invoice, invoice_charges, invoice_leftover_charges
 from billing.models import Charge, Invoice
+from billing.receivables.deposits.history import record_deposit
 from common.errors import Refused
 from tests import factories as f
+from tests.billing.receivables.books import invoice as issued
+from tests.billing.receivables.books import pay
 from tests.factories import day
 
 pytestmark = pytest.mark.django_db
@@ -28,6 +31,32 @@ def test_leftovers_wait_for_the_final_bill():
     f.bill(ended)
     assert invoice_leftover_charges(ON) == 1
     assert Charge.objects.waiting().get().contract == running
+
+
+def _reminded_after_the_end():
+    contract = f.contract(f.CHUBU, end="2026-10-05")
+    issued(contract, 110_000)
+    f.charge(contract, 220, code="reminder_fee")
+    return contract
+
+
+def test_a_last_reminder_fee_waits_to_share_the_invoice_of_the_interest():
+    contract, on = _reminded_after_the_end(), day("2026-12-21")
+    assert invoice_leftover_charges(on) == 0
+    pay(contract, 10_000, "2026-12-18")
+    assert invoice_leftover_charges(on) == 1
+    lines = Invoice.objects.get(monthly=False).lines
+    assert [line["code"] for line in lines] == ["reminder_fee", "late_interest"]
+
+
+def test_a_last_reminder_fee_is_invoiced_alone_when_no_interest_follows():
+    pay(_reminded_after_the_end(), 110_000, "2026-10-27")
+    assert invoice_leftover_charges(day("2026-12-21")) == 1
+
+
+def test_a_last_reminder_fee_does_not_hold_up_a_deposit():
+    record_deposit(_reminded_after_the_end(), 500_000, day("2026-04-01"))
+    assert invoice_leftover_charges(day("2026-12-21")) == 1
 
 
 def test_an_invoice_of_charges_can_be_cancelled_once():
