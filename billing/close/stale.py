@@ -12,6 +12,7 @@ from billing.models import Invoice
 from common.bulk import chunks
 from common.locks import lock
 from contracts.models import Contract, Event, InputChange, Plan
+from formats.months import add_months
 
 Scope = InputChange.Scope
 
@@ -34,9 +35,7 @@ def _mark_some() -> bool:
         targets[change.scope, change.first_month, change.last_month].add(change.target)
 
     for (scope, first, last), named in targets.items():
-        bills = Invoice.objects.live_bills().filter(
-            month__range=(first or date.min, last or date.max)
-        )
+        bills = Invoice.objects.live_bills().filter(_months(first, last))
         if scope != Scope.ALL:
             bills = bills.filter(contract__in=Contract.objects.filter(_contracts(scope, named)))
         for serials in chunks(list(bills.values_list("pk", flat=True)), 2000):
@@ -48,6 +47,18 @@ def _mark_some() -> bool:
             )
     InputChange.objects.filter(pk__in=[change.pk for change in changes]).delete()
     return len(changes) == _CHANGES_AT_A_TIME
+
+
+def _months(first: date | None, last: date | None) -> Q:
+    """Those months' bills, and a neighbour that a moved reading date stretches into their days."""
+    months = Q()
+    if first:
+        months &= Q(month__gte=add_months(first, -1))
+        months &= Q(month__gte=first) | Q(last_day__gte=first)
+    if last:
+        months &= Q(month__lte=add_months(last, 1))
+        months &= Q(month__lte=last) | Q(first_day__lt=last)
+    return months
 
 
 def _contracts(scope: str, targets: set[str]) -> Q:

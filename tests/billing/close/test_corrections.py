@@ -196,3 +196,16 @@ def test_a_dismissed_correction_stays_away_until_the_next_change(invoice):
     operations.dismiss(Correction.objects.get(), "少額のため")
     f.rebill("2026-11-19")
     assert Invoice.objects.count() == 1
+
+
+def test_a_change_reaches_a_bill_whose_reading_date_moved_into_the_next_month():
+    contract = f.contract(reading_day=30)
+    area = contract.supply_point.number[:2]
+    ReadingDate.objects.create(
+        area=area, reading_day=30, month=day("2026-10"), date=day("2026-11-03")
+    )
+    f.readings(contract, "2026-09-30", "2026-11-02")
+    original = settled(f.bill(contract, on="2026-11-04"))
+    f.event(contract, "outage", "2026-11-01 09:00", "2026-11-01 12:00")
+    f.rebill("2026-11-18")
+    assert "outage_discount" in {line["code"] for line in replacement(original).lines}
