@@ -21,7 +21,7 @@ demo: setup
 
 test: setup
 	@deploy/system-packages.sh tests
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
 
 lint: setup
 	$(BIN)/ruff check .

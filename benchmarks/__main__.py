@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -54,7 +55,8 @@ class Site:
         client.flushall()
         command = [sys.executable, "-m", "celery", "--app=config", "--quiet", "worker"]
         command += ["--pool=solo", "--queues=close", "--without-mingle", "--without-gossip"]
-        with running(command, env=self.env | {"REDIS_URL": self.redis_url}) as worker:
+        env = self.env | {"REDIS_URL": self.redis_url, "PYTHONWARNINGS": "ignore"}
+        with running(command, env=env, stdout=subprocess.DEVNULL) as worker:
             wait_until(lambda: any(c["cmd"] == "brpop" for c in client.client_list()), "the worker")
             yield worker.pid
 
@@ -138,6 +140,7 @@ def large(home: Path, services: dict[str, str], size: int, small_rate: float | N
 
     pages = site.step("pages")
     del pages["megabytes"]
+    print({name: round(ms) for name, ms in pages.items()}, file=sys.stderr)
     for kind in ("home", "search", "list", "customer", "invoice"):
         times = {name: ms for name, ms in pages.items() if name.startswith(kind)}
         slowest = max(times, key=times.__getitem__)
@@ -170,4 +173,6 @@ def main() -> None:
             large(home, services, options.contracts, small_rate)
 
 
-main()
+if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the servers are stopped
+    main()

@@ -1,6 +1,7 @@
 """The staff web's response times, through all middleware and templates but without a network."""
 
 import time
+from random import Random
 from statistics import quantiles
 
 from django.contrib import admin
@@ -12,7 +13,7 @@ from billing.models import Invoice
 from common.models import Policy
 from contracts.models import Contract
 
-_SAMPLES = 40
+_SAMPLES = 20
 
 
 def _pages(contract: Contract) -> dict[str, str]:
@@ -36,6 +37,8 @@ def _pages(contract: Contract) -> dict[str, str]:
         "search invoice": f"{search}?q={invoice.number}",
         "search nothing": f"{search}?q=該当なし{contract.pk}",
         "list invoices by amount": f"{invoices}?{amounts}",
+        "list invoices by surname": f"{invoices}?q={customer.name[:2]}",
+        "list invoices by date": f"{invoices}?issued__gte={invoice.issued}",
         "list invoices by customer": f"{invoices}?q={customer.code}",
         "customer": reverse("admin:contracts_customer_change", args=[customer.pk]),
         "invoice": reverse("admin:billing_invoice_change", args=[invoice.pk]),
@@ -48,9 +51,11 @@ def measure() -> dict[str, float]:
     client.force_login(create_staff(f"benchmark{time.time_ns()}", "administrator"))
     ids = list(Contract.objects.values_list("pk", flat=True))
     times: dict[str, list[float]] = {}
-    for pk in ids[:: len(ids) // _SAMPLES][: _SAMPLES + 1]:
+    for pk in Random(1).sample(ids, _SAMPLES + 1):
         for name, url in _pages(Contract.objects.get(pk=pk)).items():
             started = time.perf_counter()
             assert client.get(url, follow=True).status_code == 200, url
             times.setdefault(name, []).append((time.perf_counter() - started) * 1000)
-    return {name: quantiles(taken[1:], n=20)[-1] for name, taken in times.items()}
+    return {
+        name: quantiles(taken[1:], n=20, method="inclusive")[-1] for name, taken in times.items()
+    }
