@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from datetime import date, time
+from datetime import date, datetime, time
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
@@ -87,7 +87,12 @@ def size_fault(size: Decimal, unit: str, terms: Terms) -> str | None:
 
 def event_faults(event: Event, terms: Terms) -> Faults:
     contract, kind = event.contract, event.kind
-    if event.day < contract.start and kind not in ("exemption", "insolvency"):
+    runs_into_supply = (
+        kind in _TIMED
+        and event.end
+        and timezone.make_naive(event.end) > datetime.combine(contract.start, time.min)
+    )
+    if event.day < contract.start and not (runs_into_supply or kind in ("exemption", "insolvency")):
         yield "start", _("This is before the contract starts on %s.") % contract.start
     elif kind not in _TIMED and timezone.localtime(event.start).time() != time.min:
         yield "start", _("This event counts in whole days: give a date without a time.")

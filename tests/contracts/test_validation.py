@@ -82,3 +82,12 @@ def test_a_contract_withdrawn_before_its_start_leaves_the_supply_point_free():
     withdrawn = f.contract(start="2026-10-01", end="2026-09-20", end_reason="withdrawn")
     other = f.contract(supply_point=withdrawn.supply_point)
     assert list(Contract.objects.supplied_between(day("2026-09-01"), None)) == [other]
+
+
+def test_an_outage_may_begin_before_the_supply_that_it_runs_into():
+    contract = f.contract(start="2026-09-20")
+    with pytest.raises(ValidationError, match="before the contract starts"):
+        f.event(contract, "outage", "2026-09-19 22:00", "2026-09-20 00:00")
+    f.event(contract, "outage", "2026-09-19 22:00", "2026-09-20 03:00")
+    discount = next(x for x in f.bill(contract).lines if x["code"] == "outage_discount")
+    assert D(discount["quantity"]) == 1
