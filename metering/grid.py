@@ -1,7 +1,7 @@
 """Storing the grid's confirmed usage, whose revisions may come in any order."""
 
-from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from contracts.models import Contract, SupplyPoint
 from formats import slots
 from formats.grid import Usage
 from formats.months import add_months
+from metering.coverage import BillDays, Bills
 from metering.models import MonthlyFigure, PointReadingDate, SetAside
 from metering.operations import Day, Stored, store_days
 
@@ -114,16 +115,10 @@ class _Figures:
         following = {add_months(month, 1) for month in months}
         dates = PointReadingDate.objects.filter(supply_point__in=ids, month__in=following)
         self._announced = {(d.supply_point_id, d.month): d for d in dates}
-        self._contracts: dict[int, list[Contract]] = defaultdict(list)
-        near = Contract.objects.supplied_between(add_months(min(months), -2), max(following))
-        for contract in near.filter(supply_point__in=ids).only(
-            "supply_point", "start", "supplied_until"
-        ):
-            self._contracts[contract.supply_point_id].append(contract)
+        self._bills = Bills(ids, months)
 
     def store(self) -> None:
-        for delivery in self._deliveries:
-            contract = self._contract_of(delivery)
+        for delivery, contract in map(self._placed, self._deliveries):
             key = delivery.point.pk, delivery.usage.month
             old = self._stored.get((*key, contract.pk if contract else None))
             outdated = old is not None and 0 < delivery.rank < old.revision
@@ -136,17 +131,30 @@ class _Figures:
         self._figures.save()
         self._dates.save()
 
-    def _contract_of(self, delivery: Delivery) -> Contract | None:
+    def _placed(self, delivery: Delivery) -> tuple[Delivery, Contract | None]:
         """Where one tenant follows another, the grid sends each one's days and totals apart."""
-        contracts, days = self._contracts[delivery.point.pk], delivery.usage.days
-        if len(contracts) < 2 or not days:
-            return None
-        covering = (
-            c
-            for c in contracts
-            if c.start <= min(days) and max(days) < (c.supplied_until or date.max)
+        usage = delivery.usage
+        bills = self._bills.of(delivery.point, usage.month)
+        if len(bills) == 1:
+            return self._fitted(delivery, bills[0]), None
+        if own := next((bill for bill in bills if usage.days and bill.contains(usage)), None):
+            return self._fitted(delivery, own), own.contract
+        return delivery, None
+
+    def _fitted(self, delivery: Delivery, bill: BillDays) -> Delivery:
+        """Totals win over slots, so those for other days would be billed as this bill's."""
+        usage = delivery.usage
+        if (usage.kwh is None and usage.max_kw is None) or bill.fits(usage):
+            return delivery
+        message = _(
+            "%(point)s: the file is for %(file)s, but the bill for %(bill)s. Its totals were left "
+            "out, and the half-hour values apply. Check the reading date and the contract's dates."
         )
-        return next(covering, None)
+        in_file = f"{min(usage.days)} – {max(usage.days)}"
+        self._report.warn(
+            message % {"point": usage.point, "file": in_file, "bill": f"{bill.first} – {bill.last}"}
+        )
+        return delivery._replace(usage=replace(usage, kwh=None, max_kw=None))
 
     def _put_figure(
         self,

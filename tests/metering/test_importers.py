@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 from itertools import permutations
 
 import pytest
@@ -94,8 +94,8 @@ def test_an_area_is_known_by_name_or_without_its_zero():
 
 
 REVISIONS = {
-    0: usage(POINT, {"20260910": "0.1"}, JP06426=5, JP06406=96, JP06445=3, JP06446="20261109"),
-    1: usage(POINT, {"20260910": "0.2"}, JP06426=10, JP06446="20261110"),
+    0: usage(POINT, {"20260910": "0.1"}, JP06426=50, JP06406=96, JP06445=3, JP06446="20261109"),
+    1: usage(POINT, {"20260910": "0.2"}, JP06426=100, JP06446="20261110"),
     2: usage(POINT, {"20260910": "0.3"}, JP06446="20261111", JP09999="unknown"),
 }
 
@@ -118,9 +118,9 @@ def test_a_revision_may_return_to_earlier_bytes_but_a_renamed_copy_may_not(contr
 
 
 def test_partial_supply_is_billed_on_our_share(contract):
-    share = usage(POINT, {"20260910": "9"}, JP06404=2, JP06426=432, JP06427="0.48")
+    share = usage(POINT, {"20260910": "9"}, JP06404=2, JP06426=432, JP06427="14.4")
     report = load(confirmed(share, usage(STRANGER, {}, JP06405=1)), grid_name())
-    assert (stored(contract), str(MonthlyFigure.objects.get().kwh)) == ({10}, "0.48")
+    assert (stored(contract), str(MonthlyFigure.objects.get().kwh)) == ({10}, "14.4")
     assert report.counts["not provided"] == 1
 
 
@@ -128,11 +128,13 @@ def test_each_tenant_of_a_month_keeps_their_own_total():
     point = SupplyPoint.objects.create(number=POINT)
     first = make.contract(supply_point=point, end="2026-09-20")
     second = make.contract(supply_point=point, start="2026-09-25")
-    load(confirmed(usage(POINT, {"20260910": 1}, JP06426=48)), grid_name(day="20260920"))
-    load(confirmed(usage(POINT, {"20260926": 2}, JP06426=96)), grid_name())
+    load(
+        confirmed(usage(POINT, days_from("2026-09-10", 5), JP06426=120)), grid_name(day="20260920")
+    )
+    load(confirmed(usage(POINT, days_from("2026-09-25", 15), JP06426=180)), grid_name())
     assert dict(MonthlyFigure.objects.values_list("contract", "kwh")) == {
-        first.pk: 48,
-        second.pk: 96,
+        first.pk: 120,
+        second.pk: 180,
     }
 
 
@@ -149,7 +151,7 @@ def test_a_stranger_is_set_aside_until_its_contract_exists(way):
             f"due_day\nK,C,名,町,{POINT},{make.plan().code},A,30,10,2026-04-10,card,27\n"
         )
     assert (DayReading.objects.count(), SetAside.objects.count()) == (1, 0)
-    assert MonthlyFigure.objects.get().kwh == 5
+    assert MonthlyFigure.objects.get().kwh == 50
 
 
 GOOD = confirmed(REVISIONS[0])
@@ -192,3 +194,35 @@ def test_preliminary_values_are_shown_and_never_billed(contract):
     shown = slots_to_show(contract.supply_point_id, DAY, NEXT_DAY)
     assert (shown.wh[0][0], shown.preliminary.tolist()) == (500, [False])
     assert daily.run(date(2027, 9, 1))["old preliminary days deleted"] == 1
+
+
+def days_from(first, count):
+    return {f"{make.day(first) + timedelta(n):%Y%m%d}": "0.25" for n in range(count)}
+
+
+@pytest.mark.parametrize(
+    ("supply", "days", "total", "billed"),
+    [
+        ({}, days_from("2026-09-10", 30), 361, 361),
+        ({}, days_from("2026-09-10", 20), 361, 361),  # only the slots have a gap
+        ({"start": "2026-09-30"}, days_from("2026-09-30", 10), 121, 121),
+        ({"start": "2026-09-30"}, days_from("2026-09-10", 30), 361, 120),
+        ({}, days_from("2026-09-10", 33), 397, 360),
+        ({}, days_from("2026-09-13", 27), 325, 360),
+    ],
+    ids=["same", "gap", "move-in", "before move-in", "read late", "last read late"],
+)
+def test_the_grids_total_is_billed_only_for_the_days_it_covers(supply, days, total, billed):
+    contract = make.contract(supply_point=SupplyPoint.objects.create(number=POINT), **supply)
+    report = load(confirmed(usage(POINT, days, JP06426=total)), grid_name())
+    assert make.bill(contract).kwh == billed
+    assert len(report.warnings) == (billed != total)
+
+
+def test_a_table_corrects_the_grids_total_soon_after_a_change_of_tenant():
+    point = SupplyPoint.objects.create(number=POINT)
+    make.contract(supply_point=point, end="2026-08-20")
+    contract = make.contract(supply_point=point, start="2026-08-25")
+    load(confirmed(usage(POINT, days_from("2026-09-10", 30), JP06426=361)), grid_name())
+    load(f"supply_point,month,kwh\n{POINT},2026-10,300\n")
+    assert make.bill(contract).kwh == 300
