@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from decimal import Decimal
 from functools import lru_cache
+from itertools import groupby
 from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
@@ -80,7 +81,7 @@ class Records(Generic[M]):
 
     def save(self) -> None:
         new, changed = self._new, self._changed
-        self._update([record for _, record in changed])
+        self._update(changed)
         self._insert(new)
 
         edits = [(old, record) for old, record in changed if self._shown_fields(old, record)]
@@ -133,21 +134,23 @@ class Records(Generic[M]):
                 record.pk = ids[getattr(record, key)]
                 record._state.adding, record._state.db = False, manager.db
 
-    def _update(self, records: list[M]) -> None:
-        """In the order given, so that each step satisfies the database's constraints."""
-        if not records:
-            return
-        quote, meta, fields = connection.ops.quote_name, self._model._meta, self._fields.values()
-        assignments = ", ".join(f"{quote(str(field.column))} = %s" for field in fields)
+    def _update(self, changed: list[tuple[M, M]]) -> None:
+        """In the order given, so that each step satisfies the database's constraints.
+
+        Only what differs is written: someone may have changed another field since it was read.
+        """
+        quote, meta = connection.ops.quote_name, self._model._meta
         where = f"{quote(str(meta.pk.column))} = %s"
-        with connection.cursor() as cursor:
-            cursor.executemany(
-                f"UPDATE {quote(meta.db_table)} SET {assignments} WHERE {where}",
-                [
-                    [*(f.get_db_prep_save(getattr(r, f.attname), cursor.db) for f in fields), r.pk]
-                    for r in records
-                ],
-            )
+        for fields, alike in groupby(changed, lambda pair: list(self._differing(*pair))):
+            assignments = ", ".join(f"{quote(str(field.column))} = %s" for field in fields)
+            rows = [
+                [*(f.get_db_prep_save(getattr(r, f.attname), connection) for f in fields), r.pk]
+                for _old, r in alike
+            ]
+            with connection.cursor() as cursor:
+                cursor.executemany(
+                    f"UPDATE {quote(meta.db_table)} SET {assignments} WHERE {where}", rows
+                )
 
     def _audit(self, entries: list[tuple[str, M, dict[str, list[str]]]]) -> None:
         now, actor, label = timezone.now(), audit.current_actor(), self._model._meta.label_lower
