@@ -56,8 +56,11 @@ def queue_mails(messages: Sequence[Message]) -> None:
 
 
 def drop_mail(keys: str | Iterable[str]) -> int:
-    """Keep back mail that has not gone yet. Returns how many messages that was."""
-    unsent = Mail.objects.filter(state__in=[Mail.State.QUEUED, Mail.State.FAILED])
+    """Keep back mail that has not gone yet. Returns how many messages that was.
+
+    One that is being sent may still get through, but is not tried again.
+    """
+    unsent = Mail.objects.exclude(state__in=[Mail.State.SENT, Mail.State.DROPPED])
     body = Case(When(confidential=True, then=Value("")), default="body", output_field=TextField())
     return sum(
         unsent.filter(key__in=chunk).update(state=Mail.State.DROPPED, body=body)
@@ -68,7 +71,8 @@ def drop_mail(keys: str | Iterable[str]) -> int:
 @transaction.atomic
 def withdraw(mail: Mail, *, post_instead: bool = False) -> None:
     """A person's decision not to send it."""
-    if not drop_mail(mail.key):
+    state = Mail.objects.select_for_update().get(pk=mail.pk).state
+    if state == Mail.State.SENDING or not drop_mail(mail.key):
         raise Refused(_("This mail has been sent meanwhile."))
     if post_instead and mail.enclosure:
         send_by_post([mail.enclosure])

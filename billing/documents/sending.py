@@ -82,8 +82,9 @@ def _send(among: QuerySet[Mail], limit: int | None = None) -> Outcome:
 
 @transaction.atomic
 def _claim(among: QuerySet[Mail], after: int) -> Mail | None:
-    queued = among.filter(state=State.QUEUED, pk__gt=after).order_by("pk")
-    if mail := queued.select_for_update(skip_locked=True).first():
+    # A corrected bill's mail is dropped only once its credit note is published.
+    queued = among.filter(state=State.QUEUED, pk__gt=after, invoice__superseded_on=None)
+    if mail := queued.select_for_update(skip_locked=True, of=["self"]).order_by("pk").first():
         mail.state, mail.retry_at = State.SENDING, timezone.now() + LEASE
         mail.attempts += 1
         mail.save(update_fields=["state", "retry_at", "attempts"])
@@ -101,7 +102,7 @@ def _attempt(mail: Mail, issuer: Issuer, connection: BaseEmailBackend, outcome: 
         logger.warning("Mail %s was not sent: %s", mail.pk, type(error).__name__)
         _hang_up(connection)
         _note_failure(mail, error)
-        outcome.failures.append(f"{mail.to} {mail}: {mail.failure}")
+        outcome.failures.append(f"{mail.to} {mail}: {_explain(error)}")
         outcome.halted = isinstance(error, OSError) and not _refusal(error)[0]
     else:
         _note_sent(mail)
@@ -138,6 +139,8 @@ def _note_sent(mail: Mail) -> None:
 
 @transaction.atomic
 def _note_failure(mail: Mail, error: Exception) -> None:
+    if Mail.objects.select_for_update().get(pk=mail.pk).state == State.DROPPED:
+        return
     mail.failure = _explain(error)
     if mail.attempts <= len(PAUSES) and _refusal(error)[0] < 500:
         mail.state, mail.retry_at = State.QUEUED, timezone.now() + PAUSES[mail.attempts - 1]

@@ -1,15 +1,17 @@
 from io import StringIO
 
 import pytest
+from django.core.mail.backends import locmem
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from billing.close.charges import cancel_charge_invoice, invoice_charges
-from billing.documents import files, post, rendering, storage, tasks
+from billing.documents import files, post, rendering, sending, storage, tasks
 from billing.documents.errors import RendererUnavailable
 from billing.documents.invoices.publishing import publish_all
 from billing.documents.models import Document, PostBatch
 from billing.documents.operations import drop_from_post, post_copy
+from billing.documents.outbox import drop_mail, queue_mail
 from billing.documents.queries import delivery_status
 from common.errors import Refused
 from contracts.models import FollowUp
@@ -194,3 +196,29 @@ def test_two_posts_at_once_print_a_letter_once(monkeypatch, settings):
         post.make_post(TODAY)
     assert PostBatch.objects.count() == 1
     assert len(list((settings.MEDIA_ROOT / "post").rglob("*.pdf"))) == 1
+
+
+def test_a_corrected_bill_is_not_announced_while_its_credit_note_waits(mailoutbox):
+    contract = f.contract()
+    f.bill(contract)
+    publish_all()
+    f.readings(contract, "2026-09-20", "2026-09-20", 900)
+    f.rebill("2026-10-13")
+
+    tasks.send_mail()
+
+    assert not mailoutbox
+
+
+def test_mail_withdrawn_during_a_failing_attempt_is_not_tried_again(monkeypatch, mailoutbox):
+    def time_out(connection, messages):
+        drop_mail("notice")
+        raise TimeoutError
+
+    queue_mail(key="notice", customer=f.customer(), subject="予告", body="本文")
+    with monkeypatch.context() as patch:
+        patch.setattr(locmem.EmailBackend, "send_messages", time_out)
+        sending.send_now()
+    sending.send_now()
+
+    assert not mailoutbox
