@@ -1,10 +1,15 @@
-import os
 from argparse import ArgumentParser
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from django.db import transaction
 from django.utils.translation import gettext as _
 
 from common.errors import Refused
+from common.output import output_file
+
+Save = Callable[[Path, bytes], None]
 
 
 def add_output(parser: ArgumentParser) -> None:
@@ -13,14 +18,20 @@ def add_output(parser: ArgumentParser) -> None:
     )
 
 
-def save(path: Path, content: bytes) -> None:
-    """For its owner's eyes only, and never over another file, which may not have been sent yet."""
-    try:
-        with open(path, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-            file.write(content)
-    except FileExistsError:
-        if not (path.is_file() and path.read_bytes() == content):
-            raise Refused(_("%s already exists. Give another name.") % path) from None
-    except OSError as error:
-        message = _("%(path)s cannot be written: %(cause)s")
-        raise Refused(message % {"path": path, "cause": error.strerror}) from error
+@contextmanager
+def saving_with_transaction() -> Iterator[Save]:
+    """What is saved appears only after the commit, and what cannot be written undoes it.
+
+    A file for the bank that we have no record of would move the same money twice.
+    """
+    with ExitStack() as files, transaction.atomic():
+
+        def save(path: Path, content: bytes) -> None:
+            if not path.exists():
+                file = files.enter_context(output_file(path, private=True))
+                file.write(content)
+                file.flush()
+            elif not (path.is_file() and path.read_bytes() == content):  # it may be unsent yet
+                raise Refused(_("%s already exists. Give another name.") % path)
+
+        yield save

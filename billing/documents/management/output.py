@@ -1,18 +1,8 @@
-from pathlib import Path
-
 from django.utils.translation import gettext as _
 
 from common.errors import Refused
 
 _FAILURES_NAMED = 50
-
-
-def write_file(path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        message = _("%(path)s cannot be written: %(cause)s")
-        raise Refused(message % {"path": path, "cause": error.strerror}) from error
 
 
 def refuse_if_any(failures: list[str]) -> None:

@@ -7,7 +7,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from billing.bank.debits.requests import trial_result
-from billing.bank.models import BankSettings, DebitRequest, Mandate, Payer, Transfer
+from billing.bank.models import BankSettings, DebitRequest, Mandate, Payer, RefundFile, Transfer
 from common.models import AuditEntry
 from formats.zengin import read_batches
 from tests import factories
@@ -162,3 +162,18 @@ def test_the_queue_is_exported_with_its_suggestions():
         "amount",
         invoice.customer.code,
     )
+
+
+@pytest.mark.parametrize("command", ["debit", "refunds"])
+def test_no_file_for_the_bank_outlives_a_request_that_was_undone(command, tmp_path):
+    class Interrupted(StringIO):
+        def write(self, text):
+            raise KeyboardInterrupt
+
+    bank_settings()
+    billed_by_debit()
+    mandate(approved_refund(700).customer)
+    path = tmp_path / "for-the-bank.txt"
+    with pytest.raises(KeyboardInterrupt):
+        call_command(command, "2026-10-27", *ON, "--output", path, stdout=Interrupted())
+    assert path.exists() == (DebitRequest.objects.exists() or RefundFile.objects.exists())

@@ -3,7 +3,6 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.bank.debits.requests import (
@@ -13,7 +12,7 @@ from billing.bank.debits.requests import (
     request_file,
 )
 from billing.bank.debits.selection import Selection
-from billing.bank.management.output import add_output, save
+from billing.bank.management.output import add_output, saving_with_transaction
 from billing.bank.models import DebitRequest
 from billing.close.management.progress import MOST_LISTED
 from common import commands
@@ -32,7 +31,11 @@ class Command(commands.Command):
         add_output(parser)
         commands.add_business_date(parser)
 
-    def handle(self, *, on: date, dry_run: bool, output: Path | None, **options: Any) -> None:
+    def handle(self, **options: Any) -> None:
+        with saving_with_transaction() as self._save:
+            self._handle(**options)
+
+    def _handle(self, *, on: date, dry_run: bool, output: Path | None, **options: Any) -> None:
         self.shown = None if options["verbosity"] > 1 else MOST_LISTED
         if options["date"] and dry_run:
             selection = preview_request(options["date"], on)
@@ -51,7 +54,6 @@ class Command(commands.Command):
             cancel_request(request, options["reason"])
             self.stdout.write(_("Request %s is cancelled.") % request)
 
-    @transaction.atomic  # a file that cannot be written leaves no request behind
     def _request(self, debit_on: date, on: date, output: Path | None) -> None:
         request, selection = request_debits(debit_on, on)
         self._list_left_out(selection)
@@ -67,7 +69,7 @@ class Command(commands.Command):
 
     def _write(self, request: DebitRequest, output: Path | None) -> None:
         path = output or Path(request.filename)
-        save(path, request_file(request))
+        self._save(path, request_file(request))
         message = _("Request %(request)s: %(count)s debits of %(yen)s yen, in %(path)s.")
         counts = {"count": f"{request.count:,}", "yen": f"{request.total:,}"}
         self.stdout.write(message % {"request": request, "path": path, **counts})

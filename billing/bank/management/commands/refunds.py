@@ -3,11 +3,10 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.bank import refunds
-from billing.bank.management.output import add_output, save
+from billing.bank.management.output import add_output, saving_with_transaction
 from billing.bank.models import RefundFile
 from common import commands
 from common.errors import Refused
@@ -26,8 +25,11 @@ class Command(commands.Command):
         add_output(parser)
         commands.add_business_date(parser)
 
-    @transaction.atomic  # a file that cannot be written leaves its refunds unsent
-    def handle(self, *, on: date, dry_run: bool, output: Path | None, **options: Any) -> None:
+    def handle(self, **options: Any) -> None:
+        with saving_with_transaction() as self._save:
+            self._handle(**options)
+
+    def _handle(self, *, on: date, dry_run: bool, output: Path | None, **options: Any) -> None:
         if options["date"] and dry_run:
             payouts = refunds.preview_payouts(options["date"], on)
             self._list_left_out(payouts)
@@ -57,7 +59,7 @@ class Command(commands.Command):
 
     def _write(self, file: RefundFile, output: Path | None) -> None:
         path = output or Path(file.filename)
-        save(path, refunds.refund_file(file))
+        self._save(path, refunds.refund_file(file))
         message = _("Refund file %(file)s: %(count)s refunds of %(yen)s yen, in %(path)s.")
         counts = {"count": f"{file.count:,}", "yen": f"{file.total:,}"}
         self.stdout.write(message % {"file": file, "path": path, **counts})

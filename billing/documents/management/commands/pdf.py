@@ -5,10 +5,10 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from billing.documents.files import invoice_pdf
-from billing.documents.management.output import write_file
 from billing.models import Invoice
 from common import commands
 from common.errors import Refused
+from common.output import write_file
 
 
 class Command(commands.Command):

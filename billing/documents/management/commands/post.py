@@ -6,11 +6,12 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from billing.documents import storage
-from billing.documents.management.output import refuse_if_any, write_file
+from billing.documents.management.output import refuse_if_any
 from billing.documents.models import PostBatch
 from billing.documents.post import Post, make_post
 from common import commands
 from common.errors import Refused
+from common.output import write_file
 
 
 class Command(commands.Command):

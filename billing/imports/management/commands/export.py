@@ -13,6 +13,7 @@ from billing.imports.exporting import CONTENT_TYPES, write_export
 from common import commands
 from common.errors import Refused
 from common.exports import Selection, all_exports
+from common.output import output_file
 from contracts.models import Customer
 
 Write = Callable[[BinaryIO], None]
@@ -46,7 +47,8 @@ class Command(commands.Command):
             write_export(all_exports()[what], selection, format, output, labels=options["labels"])
 
         if path:
-            _write_file(path, write)
+            with output_file(path) as file:
+                write(file)
         elif format == "xlsx" and (self.stdout.isatty() or not hasattr(self.stdout, "buffer")):
             raise Refused(_("A workbook cannot be printed. Add --output FILE."))
         else:
@@ -62,20 +64,3 @@ class Command(commands.Command):
             self.stdout.buffer.flush()
         except BrokenPipeError:  # the reader, such as `head`, has had enough
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _write_file(path: Path, write: Write) -> None:
-    """A failure leaves no half-written file, and an earlier one as it was."""
-    is_stream = path.exists() and not path.is_file()
-    draft = path if is_stream else path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        with draft.open("wb") as output:
-            write(output)
-        if not is_stream:
-            draft.replace(path)
-    except OSError as error:
-        message = _("%(path)s cannot be written: %(cause)s.")
-        raise Refused(message % {"path": path, "cause": error.strerror}) from error
-    finally:
-        if not is_stream and draft.exists():
-            draft.unlink()
