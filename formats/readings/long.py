@@ -2,18 +2,23 @@
 
 import re
 from abc import abstractmethod
-from array import array
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import islice
 from typing import Self
 
-from formats import dates, slots, values
+import numpy as np
+
+from formats import dates, values
 from formats.faults import BadValue, Unreadable
 from formats.i18n import gettext as _
 from formats.i18n import gettext_noop
 from formats.readings import times
+from formats.readings.filing import Batch, Days, Reading, distinct, looked_up
 from formats.readings.layout import DATE, POINT, Layout, Remembered, parses
-from formats.slots import MISSING, SLOTS_PER_DAY
+from formats.slots import SLOTS_PER_DAY
 from formats.tables import Column, Header, Sheet
+from formats.tables.sheet import Block, Line
 
 TIME = Column(
     "time",
@@ -51,10 +56,9 @@ VALUE = Column(
     ],
 )
 _DAYS_IN_MEMORY = 50_000
-_ROWS_A_REPORT = 65_536
+_READINGS_A_BATCH = 2048
 
-# A supply point, half hours since the calendar began, a row's number, and Wh.
-Reading = tuple[str, int, int, int]
+Parsers = dict[int, Callable[[str], object]]
 
 
 class _BySlot(Layout):
@@ -66,7 +70,7 @@ class _BySlot(Layout):
     reaches_24 = False
 
     @abstractmethod
-    def readings(self) -> Iterator[Reading]: ...
+    def batches(self) -> Iterator[Batch]: ...
 
     def learn_times(self, at: int) -> None:
         """From the first rows of the column that holds them."""
@@ -85,38 +89,19 @@ class _BySlot(Layout):
         return SLOTS_PER_DAY if self.wraps and mark == 0 else mark
 
     def pieces(self) -> Iterator[tuple[str, int, int, bytes]]:
-        blank = array("i", [MISSING] * SLOTS_PER_DAY)
-        days: dict[tuple[str, int], tuple[int, array[int]]] = {}
-        held_point, start, first_row, held = "", -SLOTS_PER_DAY, 0, blank
-        for point, instant, number, wh in self.readings():
-            slot = instant - start
-            if not 0 <= slot < SLOTS_PER_DAY or point != held_point:
-                if len(days) >= _DAYS_IN_MEMORY:
-                    yield from self._flush(days)
-                day, slot = divmod(instant, SLOTS_PER_DAY)
-                first_row, held = days.get((point, day)) or (number, blank[:])
-                days[point, day] = first_row, held
-                held_point, start = point, instant - slot
-            if held[slot] == MISSING:
-                held[slot] = wh
-            elif wh not in (held[slot], MISSING):
-                self.report_conflict(first_row, number, start // SLOTS_PER_DAY, slot)
-        yield from self._flush(days)
-        self._settle()
+        days = Days(self.report_conflict)
+        instants: set[int] = set()  # the earliest, the latest, and one at half past if any is
+        for batch in self.batches():
+            if len(days) >= _DAYS_IN_MEMORY:
+                yield from days.pieces()
+                days = Days(self.report_conflict)
+            days.file(batch)
+            found = batch.instants
+            instants.update(map(int, (found.min(), found.max(), found[(found % 2).argmax()])))
+        yield from days.pieces()
+        self._settle(instants)
 
-    def _flush(
-        self, days: dict[tuple[str, int], tuple[int, "array[int]"]]
-    ) -> Iterator[tuple[str, int, int, bytes]]:
-        for (point, day), (row, held) in days.items():
-            yield point, day, row, slots.pack(held)
-        days.clear()
-
-    @abstractmethod
-    def instants(self) -> set[int]:
-        """After reading: at least the earliest and the latest, and one at half past if any is."""
-
-    def _settle(self) -> None:
-        instants = self.instants()
+    def _settle(self, instants: set[int]) -> None:
         if self.style.names_slots or not instants:
             self.times = "start"
             return
@@ -143,7 +128,6 @@ class RowPerSlot(_BySlot):
     def __init__(self, sheet: Sheet, header: Header, day_at: int, time_at: int | None) -> None:
         super().__init__(sheet, header, [header.positions[VALUE.name]])
         self._day_at, self._time_at = day_at, time_at
-        self._instants: set[int] = set()
 
     @classmethod
     def find(cls, sheet: Sheet) -> Self | None:
@@ -158,50 +142,73 @@ class RowPerSlot(_BySlot):
         stamp_at = at.get(STAMP.name, time_at if day_at is None else day_at)
         return None if stamp_at is None else cls(sheet, header, stamp_at, None)
 
-    def readings(self) -> Iterator[Reading]:
+    def batches(self) -> Iterator[Batch]:
         if VALUE.name in self.header.doubled:
             cause = _("Two columns have this heading. Keep one.")
             raise Unreadable(cause, self.header.number, self.header.heading(VALUE.name))
-        day_at, time_at, value_at = self._day_at, self._time_at, self.value_columns[0]
-        if time_at is None:
-            self.style, self.time_heading = times.CLOCK, self.header.cells[day_at]
-            midnights, marks = Remembered(self._stamp), Remembered(lambda cell: 0)
+        self._learn_instants()
+        for block in self.sheet.blocks_below(self.header.number, len(self.header.cells)):
+            self.progress(self.sheet.fraction_read())
+            if batch := self._by_column(block):
+                yield batch
+            elif readings := list(self._row_by_row(block.lines())):
+                yield Batch.of(readings)
+
+    def _learn_instants(self) -> None:
+        if self._time_at is None:
+            self.style, self.time_heading = times.CLOCK, self.header.cells[self._day_at]
+            self._mark_at = self._day_at
+            self._midnights, self._marks = Remembered(self._stamp), Remembered(lambda cell: 0)
         else:
-            self.learn_times(time_at)
-            midnights, marks = Remembered(self._midnight), Remembered(self.mark)
-        mark_at = day_at if time_at is None else time_at
-        point, point_at, points, wh = self.point, self.point_at, self.points, self.wh
-        parsers: dict[int, Callable[[str], object]] = {
-            mark_at: marks.__getitem__,
-            day_at: midnights.__getitem__,
-            value_at: wh.__getitem__,
+            self.learn_times(self._time_at)
+            self._mark_at = self._time_at
+            self._midnights, self._marks = Remembered(self._midnight), Remembered(self.mark)
+        # After 23:30, only the date shows whether 0:00 is written under the day that it ends.
+        self.wraps, written = False, []
+        for number, cells in self.sheet.top:
+            with suppress(BadValue, IndexError):
+                written += [self._instant(cells)] if number > self.header.number else []
+        self.wraps = not self.style.names_slots and times.wraps_to_midnight(
+            [instant - written[0] // SLOTS_PER_DAY * SLOTS_PER_DAY for instant in written]
+        )
+        self._midnights.clear()
+        self._marks.clear()
+
+    def _instant(self, cells: list[str]) -> int:
+        return self._midnights[cells[self._day_at]] + self._marks[cells[self._mark_at]]
+
+    def _by_column(self, block: Block) -> Batch | None:
+        """The quick way, for rows with nothing wrong or unusual among them."""
+        if not (columns := block.columns):
+            return None
+        try:
+            wh = looked_up(self.wh, columns[self.value_columns[0]])
+            instants = looked_up(self._midnights, columns[self._day_at])
+            instants += looked_up(self._marks, columns[self._mark_at])
+            points, whose = [self.point], np.zeros_like(wh)
+            if self.point_at is not None:
+                written, whose = distinct(columns[self.point_at])
+                points = [self.points[cell] for cell in written]
+        except BadValue:
+            return None
+        return Batch(points, whose, instants, block.first + np.arange(len(wh)), wh)
+
+    def _row_by_row(self, lines: Iterator[Line]) -> Iterator[Reading]:
+        width, value_at = len(self.header.cells), self.value_columns[0]
+        parsers: Parsers = {
+            self._mark_at: self._marks.__getitem__,
+            self._day_at: self._midnights.__getitem__,
+            value_at: self.wh.__getitem__,
         }
-        width, first, last, half_past = len(self.header.cells), 2**62, -1, -1
-        for number, cells in self.sheet.below(self.header.number):
-            if not number % _ROWS_A_REPORT:
-                self.progress(self.sheet.fraction_read())
+        for number, cells in lines:
+            cells += [""] * (width - len(cells))
             try:
-                if len(cells) != width:
-                    if self.header.overflow(number, cells):
-                        raise BadValue
-                    cells += [""] * (width - len(cells))
-                if point_at is not None:
-                    point = points[cells[point_at]]
-                instant = midnights[cells[day_at]] + marks[cells[mark_at]]
-                yield point, instant, number, wh[cells[value_at]]
+                if self.header.overflow(number, cells):
+                    raise BadValue
+                point = self.point if self.point_at is None else self.points[cells[self.point_at]]
+                yield point, self._instant(cells), number, self.wh[cells[value_at]]
             except BadValue:
                 self.refuse_row(number, cells, parsers)
-                continue
-            if instant < first:
-                first = instant
-            if instant > last:
-                last = instant
-            if half_past < 0 and instant % 2:
-                half_past = instant
-        self._instants = {first, last, half_past} - {2**62, -1}
-
-    def instants(self) -> set[int]:
-        return self._instants
 
     def _midnight(self, cell: str) -> int:
         return self.ordinals[cell] * SLOTS_PER_DAY
@@ -209,7 +216,8 @@ class RowPerSlot(_BySlot):
     def _stamp(self, cell: str) -> int:
         day, minutes = dates.day_and_minutes(cell)
         self.reaches_24 |= minutes == dates.MINUTES_A_DAY and "24:00" in values.narrow(cell)
-        return day.toordinal() * SLOTS_PER_DAY + times.marks(minutes or 0)
+        mark = times.marks(minutes or 0)
+        return day.toordinal() * SLOTS_PER_DAY + (mark or SLOTS_PER_DAY * self.wraps)
 
 
 class ColumnPerDay(_BySlot):
@@ -217,7 +225,7 @@ class ColumnPerDay(_BySlot):
 
     def __init__(self, sheet: Sheet, header: Header, days: dict[int, int], time_at: int) -> None:
         super().__init__(sheet, header, list(days))
-        self._days, self._time_at, self._marks = days, time_at, set[int]()
+        self._days, self._time_at = days, time_at
 
     @classmethod
     def find(cls, sheet: Sheet) -> Self | None:
@@ -234,11 +242,16 @@ class ColumnPerDay(_BySlot):
                     return cls(sheet, Header(number, cells, [POINT, CODE]), days, at)
         return None
 
-    def readings(self) -> Iterator[Reading]:
+    def batches(self) -> Iterator[Batch]:
+        readings = self._readings()
+        while chunk := list(islice(readings, _READINGS_A_BATCH)):
+            yield Batch.of(chunk)
+
+    def _readings(self) -> Iterator[Reading]:
         self.learn_times(self._time_at)
         self._check_headings()
         marks, width = Remembered(self.mark), len(self.header.cells)
-        parsers: dict[int, Callable[[str], object]] = {self._time_at: marks.__getitem__}
+        parsers: Parsers = {self._time_at: marks.__getitem__}
         parsers |= dict.fromkeys(self._days, self.wh.__getitem__)
         for number, cells in self.sheet.below(self.header.number):
             self.progress(self.sheet.fraction_read())
@@ -247,15 +260,12 @@ class ColumnPerDay(_BySlot):
                 if self.header.overflow(number, cells):
                     raise BadValue
                 point = self.point if self.point_at is None else self.points[cells[self.point_at]]
-                self._marks.add(mark := marks[cells[self._time_at]])
+                mark = marks[cells[self._time_at]]
                 for at, day in self._days.items():
                     yield point, day * SLOTS_PER_DAY + mark, number, self.wh[cells[at]]
             except BadValue:
                 if not _is_weekdays(cells):
                     self.refuse_row(number, cells, parsers)
-
-    def instants(self) -> set[int]:
-        return self._marks
 
     def _check_headings(self) -> None:
         """A mistyped date must not pass for an extra column."""

@@ -8,7 +8,7 @@ from formats.faults import Unreadable, Unsettled
 from formats.options import Options
 from formats.readings import layout_of, long
 from formats.source import Source
-from formats.tables import sheets_of
+from formats.tables import delimited, sheets_of
 from tests.files import ENDS, POINT, STARTS, saved, table, workbook
 
 DAYS = [date(2026, 9, 30), date(2026, 10, 1)]
@@ -77,10 +77,18 @@ LAYOUTS = {
     "a row a slot": tall("time", STARTS),
     "a row a slot, to 24:00": shuffled(tall("time", ENDS)),
     "a row a slot, to 0:00": tall("time", WRAPPED),
+    "a row a slot, to the next date's 0:00": [
+        ["supply_point", "date", "time", "kWh"],
+        *([point, at.date(), f"{at:%H:%M}", value] for point, at, value in stamped(later=1)[1:]),
+    ],
     "a row a range": shuffled(tall("時間帯", RANGES)),
     "a row a code": shuffled(tall("時刻コード", CODES)),
     "timestamps": shuffled(stamped()),
     "timestamps of ends": stamped(later=1),
+    "timestamps to the same date's 0:00": [
+        ["supply_point", "timestamp", "kWh"],
+        *([point, f"{day} {time}", value] for point, day, time, value in tall("", WRAPPED)[1:]),
+    ],
     "a column a day": across(STARTS),
     "a column a day, ends": across(ENDS),
     "drifting workbook": workbook(corner=(1, 1), 値=stamped(drift=-3)),
@@ -102,6 +110,7 @@ def test_every_layout_reads_alike(name):
 
 def test_days_that_spill_to_disk_are_put_together_again(monkeypatch):
     monkeypatch.setattr(long, "_DAYS_IN_MEMORY", 1)
+    monkeypatch.setattr(delimited, "_CHARACTERS_A_BLOCK", 200)
     rows = shuffled(tall("時刻コード", CODES))
     assert read(rows) == EXPECTED
     assert "twice" in read([*rows, [POINT, DAYS[0], 1, 9]])[0].cause
@@ -153,3 +162,26 @@ def test_negative_values_and_conflicts_are_named():
         (2, "01:00"),
         (4, "23:30"),
     ]
+
+
+@pytest.mark.parametrize("block", [1, 200, 100_000])
+def test_a_slot_given_twice_is_a_fault_only_if_its_values_differ(block, monkeypatch):
+    monkeypatch.setattr(delimited, "_CHARACTERS_A_BLOCK", block)
+    header, *rows = tall("time", STARTS)
+    blanks = [[*row[:-1], ""] for row in rows]
+    assert read(shuffled([header, *rows, *blanks, *rows, ["合計", "", "", 5]])) == EXPECTED
+    (fault,) = read([header, *rows, [POINT, DAYS[1], "1:00", 9]])
+    assert (fault.row, fault.column, "from row 50" in fault.cause) == (98, "01:00", True)
+
+
+@pytest.mark.parametrize("block", [1, 200, 100_000])
+@pytest.mark.parametrize("note", ["", '"two\nlines"'])
+def test_rows_keep_their_numbers_and_widths_across_blocks(block, note, monkeypatch):
+    monkeypatch.setattr(delimited, "_CHARACTERS_A_BLOCK", block)
+    rows = [["30分値"], [], *([*row, ""] for row in tall("time", STARTS))]
+    rows[40][-1] = note
+    assert read(table(*rows).rstrip().encode()) == EXPECTED
+    rows[60].pop()
+    rows[61].append("1")
+    rows[90][3] = "x"
+    assert [fault.row for fault in read(rows)] == [62, 91]
