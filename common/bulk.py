@@ -4,11 +4,12 @@ import gc
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import lru_cache, partial
 from itertools import islice
 from operator import attrgetter
 from typing import Any, TypeVar
 
-from django.db import connection, models
+from django.db import connection, connections, models
 from django.db.models.expressions import RawSQL
 from pydantic_core import to_json
 
@@ -67,8 +68,11 @@ def insert_rows(
 def _adapter(field: models.Field) -> Callable[[Any], Any] | None:
     if isinstance(field, models.JSONField):
         return lambda value: to_json(value).decode()
-    if isinstance(field, models.DecimalField | models.DateTimeField):
-        return lambda value: field.get_db_prep_save(value, connection)
+    prepare = partial(field.get_db_prep_save, connection=connections[connection.alias])
+    if isinstance(field, models.DateTimeField):
+        return lru_cache(maxsize=1)(prepare)  # rows written together mostly share their time
+    if isinstance(field, models.DecimalField):
+        return prepare
     return None
 
 

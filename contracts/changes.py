@@ -6,13 +6,14 @@ from typing import Any
 from django.apps import apps
 from django.db.models import signals
 
+from common.bulk import insert_rows
 from contracts.models import BillingInput, InputChange, SpotPrices
 
 
 def note_changes(inputs: Iterable[BillingInput | SpotPrices]) -> None:
     """For bulk writes, which send no signals. Pass a record's old state as well as its new."""
-    changes = {change.key: change for item in inputs for change in item.bills_affected()}
-    InputChange.objects.bulk_create(changes.values(), batch_size=1000)
+    if changes := dict.fromkeys(change.key for item in inputs for change in item.bills_affected()):
+        insert_rows(InputChange, ["scope", "target", "first_month", "last_month"], changes)
 
 
 def watch_billing_inputs() -> None:

@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common.bulk import chunks
+from common.bulk import chunks, collector_paused
 from common.importing import Records, Row, TableImporter, by_code
 from contracts.catalog import TermsCatalog
 from contracts.changes import note_changes
@@ -48,7 +48,8 @@ class ContractsImporter(TableImporter):
         self._names: dict[str, tuple[int, str]] = {}  # each customer's first row, and name there
         overlapping = []
         for chunk in chunks(rows, _ROWS_A_CHUNK):
-            overlapping += self._store(chunk)
+            with collector_paused():
+                overlapping += self._store(chunk)
         # A later row may have ended or moved the contract that was in the way.
         while overlapping:
             waiting = [row for row, _other in overlapping]

@@ -36,7 +36,7 @@ class InputChange(models.Model):
 
     @property
     def key(self) -> tuple[object, ...]:
-        return self.scope, self.target, self.first_month, self.last_month
+        return str(self.scope), self.target, self.first_month, self.last_month
 
 
 class BillingInput(Audited):
