@@ -29,11 +29,12 @@ def load_inbox(folder: Path, now: datetime) -> list[Import]:
     today, records = timezone.localdate(now), []
     # Another scheduler may move a file away at any moment; it then loads the rest too.
     with audit.acting_as(INBOX), suppress(FileNotFoundError):
-        ready = [path for path in files_under(folder) if _is_ready(path, now)]
+        ready = {path: _stamp(path) for path in files_under(folder) if _is_ready(path, now)}
         for path, record in load_files(ready, today):
             if record:
                 outcome = "failed" if record.state == Import.State.FAILED else "loaded"
-                _move(path, folder / outcome / today.isoformat())
+                if _stamp(path) == ready[path]:  # else its name is now another file's
+                    _move(path, folder / outcome / today.isoformat())
                 records.append(record)
     return records
 
@@ -47,6 +48,11 @@ def _is_ready(path: Path, now: datetime) -> bool:
         logger.warning("The inbox's %s cannot be read", path.name)
         return False
     return path.stat().st_mtime <= (now - SETTLED_AFTER).timestamp()
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
 
 
 def _move(path: Path, folder: Path) -> None:

@@ -148,3 +148,18 @@ def test_the_inbox_sorts_its_files_and_leaves_one_still_arriving(clerk, tmp_path
     assert places == {"good": "loaded", "bad": "failed", "fresh": "fresh"}
     assert Import.objects.get(state="loaded").loaded_by == "inbox"
     assert [figure.value for figure in files_to_see_to(now.date())] == [0, 1]
+
+
+def test_an_inbox_file_that_is_replaced_while_it_loads_stays_for_the_next_run(
+    tmp_path, monkeypatch
+):
+    folder, now, conclude = tmp_path / "inbox", timezone.now(), loading.conclude
+    os.utime(path := saved(FUEL, "prices.csv", folder), (0, 0))
+
+    def replace_meanwhile(record, loaded):
+        path.write_text("the next file")
+        conclude(record, loaded)
+
+    monkeypatch.setattr(loading, "conclude", replace_meanwhile)
+    load_inbox(folder, now)
+    assert path.read_text() == "the next file"
