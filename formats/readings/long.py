@@ -16,7 +16,7 @@ from formats.i18n import gettext_noop
 from formats.readings import times
 from formats.readings.filing import Batch, Days, Reading, distinct, looked_up
 from formats.readings.layout import DATE, POINT, Layout, Remembered, parses
-from formats.slots import SLOTS_PER_DAY
+from formats.slots import MISSING, SLOTS_PER_DAY
 from formats.tables import Column, Header, Sheet
 from formats.tables.sheet import Block, Line
 
@@ -202,13 +202,16 @@ class RowPerSlot(_BySlot):
         }
         for number, cells in lines:
             cells += [""] * (width - len(cells))
-            try:
-                if self.header.overflow(number, cells):
-                    raise BadValue
+            instant, wh = None, None
+            with suppress(BadValue):
                 point = self.point if self.point_at is None else self.points[cells[self.point_at]]
-                yield point, self._instant(cells), number, self.wh[cells[value_at]]
-            except BadValue:
+                instant = self._instant(cells)
+                wh = self.wh[cells[value_at]]
+            if wh is None or self.header.overflow(number, cells):
                 self.refuse_row(number, cells, parsers)
+                wh = MISSING  # its time still shows whether times are starts or ends
+            if instant is not None:
+                yield point, instant, number, wh
 
     def _midnight(self, cell: str) -> int:
         return self.ordinals[cell] * SLOTS_PER_DAY

@@ -185,3 +185,9 @@ def test_rows_keep_their_numbers_and_widths_across_blocks(block, note, monkeypat
     rows[61].append("1")
     rows[90][3] = "x"
     assert [fault.row for fault in read(rows)] == [62, 91]
+
+
+def test_a_bad_first_value_does_not_put_the_times_in_doubt():
+    rows = tall("time", STARTS)
+    rows[1][3] = "#DIV/0!"
+    assert [(fault.row, fault.value) for fault in read(rows)] == [(2, "#DIV/0!")]
