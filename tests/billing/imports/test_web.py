@@ -150,6 +150,7 @@ def test_the_inbox_sorts_its_files_and_leaves_one_still_arriving(clerk, tmp_path
     assert [figure.value for figure in files_to_see_to(now.date())] == [0, 1]
 
 
+@pytest.mark.django_db
 def test_an_inbox_file_that_is_replaced_while_it_loads_stays_for_the_next_run(
     tmp_path, monkeypatch
 ):
