@@ -10,12 +10,14 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.admin.explanation import inputs_blocks, lines_table
+from billing.documents.admin.downloads import DocumentInvoicePdf
 from billing.models import Invoice
 from billing.models.invoice import InvoiceQuerySet
 from common.fields import MonthFormField
 from common.staff import (
     Badge,
     Blocks,
+    Button,
     Facts,
     Filters,
     Menu,
@@ -143,6 +145,9 @@ class InvoiceAdmin(SearchByContract, ReadOnlyAdmin):
             contract__in=listed(contracts)
         )
         return numbered(term) | by_party
+
+    def links(self, request: HttpRequest, record: Invoice) -> list[Button | None]:
+        return [DocumentInvoicePdf.button(request, record.number)]
 
     def record_blocks(self, request: HttpRequest, record: Invoice) -> Blocks:
         if record.superseded_on:

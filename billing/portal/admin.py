@@ -13,13 +13,14 @@ from billing.portal.models import Invitation, Membership
 from billing.portal.sending import send_soon
 from common import staff
 from common.staff import Blocks, Facts, Notice, columns, register
+from contracts.admin.search import SearchByCustomer
 from contracts.models import Customer
 
 Channel = Invitation.Channel
 
 
 @admin.register(Membership)
-class MembershipAdmin(staff.ReadOnlyAdmin):
+class MembershipAdmin(SearchByCustomer, staff.ReadOnlyAdmin):
     menu = staff.Menu(staff.Section.CUSTOMERS, "smartphone", order=80)
     description = _("Customers who have registered. Invite one customer from their own page.")
     list_display = [
@@ -29,7 +30,6 @@ class MembershipAdmin(staff.ReadOnlyAdmin):
     ]
     facts = [columns.value("customer"), *list_display[1:]]
     list_select_related = ["customer", "user"]
-    search_fields = ["customer__code", "customer__name"]
     ordering = ["-pk"]
 
 

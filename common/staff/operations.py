@@ -63,6 +63,7 @@ class Operation(Page):
 
     template_name = "staff/operation.html"
     ask_first: ClassVar[bool] = True  # False performs as soon as the form is valid
+    verb: StrOrPromise = ""  # on the button that performs it, if the title will not do
     irreversible: ClassVar[bool] = False
     atomic: ClassVar[bool] = True  # False for long work that commits as it goes
 
@@ -225,7 +226,11 @@ class ObjectOperation(OnRows):
         return record_url(self.model, self.kwargs["pk"]) if has_page else super().origin()
 
     def breadcrumbs(self) -> list[Link]:
-        return [*super().breadcrumbs(), Link(self.object, self.origin())]
+        name = self.object
+        if admin.site.is_registered(self.model):
+            model_admin: Any = admin.site.get_model_admin(self.model)
+            name = model_admin.record_title(self.object)
+        return [*super().breadcrumbs(), Link(name, self.origin())]
 
 
 class SelectionOperation(OnRows):

@@ -36,7 +36,7 @@ class RateAdmin(ChoosesTerms, EditableAdmin):
     menu = Menu(Section.PRICES, "percent", 20)
     description = _("Yen per kWh with tax. A plan's own rate wins over that of its terms.")
     filter_form = RateFilters
-    list_display = [columns.month("month"), "item", "terms", "plan", columns.value("price")]
+    list_display = [columns.month("month"), "item", "terms", "plan", columns.yen("price")]
     list_display_links = list_display[:2]
     list_select_related = ["plan"]
     ordering = ["-month", "terms", "item"]
@@ -66,7 +66,7 @@ class SurchargeAdmin(EditableAdmin):
             _("billing month"),
             lambda row: [Month(date(row.year, 5, 1)), "–", Month(date(row.year + 1, 4, 1))],
         ),
-        columns.value("price"),
+        columns.yen("price"),
     ]
     ordering = ["-year"]
 

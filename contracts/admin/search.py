@@ -1,6 +1,7 @@
 """Finding customers and contracts by whatever a caller reads out."""
 
 import unicodedata
+from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -73,6 +74,23 @@ class SearchByContract:
 
     def matching(self, term: str) -> Q:
         return Q(**{f"{self.contract_path}__in": listed(matching_contracts(term))})
+
+
+class SearchByCustomer(SearchByContract):
+    """For rows that belong to a customer. `numbers` are other fields, each matched whole."""
+
+    model: Any
+    customer_path = "customer"
+    numbers: Sequence[str] = ()
+    search_help_text = _("Name, kana, phone or a number")
+
+    def matching(self, term: str) -> Q:
+        found = Q(**{f"{self.customer_path}__in": listed(matching_customers(term))})
+        code = typed_code(term)
+        for path in self.numbers:
+            numbered = self.model.objects.filter(**{f"{path}__in": {code, code.upper()}})
+            found |= Q(pk__in=listed(numbered))
+        return found
 
 
 class SearchBySupplyPoint(SearchByContract):

@@ -122,7 +122,9 @@ class Readings(Page):
                 Button(_("Next month"), self.url(pk, day=add_months(day, 1)), "chevron_right"),
             ]
         )
-        yield SideBySide(usage_charts(pk, month, add_months(month, 1), day))
+        # Days that are not over have no readings yet, which is no gap.
+        until = min(add_months(month, 1), max(self.today, day + DAY))
+        yield SideBySide(usage_charts(pk, month, until, day))
         current = DayReading.objects.filter(supply_point=pk, day=day).first()
         if current is None:
             yield Notice(_("No confirmed readings are stored for this day."))

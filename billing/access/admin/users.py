@@ -125,7 +125,7 @@ class OnStaff(staff.ObjectOperation):
 @register
 class EditStaff(OnStaff):
     title, icon, order = _("Edit"), "edit", 10
-    form_class, ask_first = StaffForm, False
+    form_class, ask_first, verb = StaffForm, False, _("Save")
 
     def applies(self) -> bool:
         return True

@@ -39,6 +39,7 @@ from common.staff import (
     record_url,
     register,
 )
+from contracts.admin.search import SearchByCustomer
 from formats.holidays import business_day_from
 from formats.months import DAY
 
@@ -100,7 +101,7 @@ class DebitRequestAdmin(ReadOnlyAdmin):
 
 
 @admin.register(Debit)
-class DebitAdmin(ReadOnlyAdmin):
+class DebitAdmin(SearchByCustomer, ReadOnlyAdmin):
     menu = Menu(Section.BANK, "list_alt", order=30)
     list_display = [
         "holder",
@@ -112,7 +113,7 @@ class DebitAdmin(ReadOnlyAdmin):
     ]
     list_select_related = ["request", "customer", "receivable"]
     list_filter = ["state"]
-    search_fields = ["=customer__code", "=receivable__invoice__number"]
+    numbers = ["receivable__invoice__number"]
     ordering = ["-pk"]
 
     def get_facts(self, request: HttpRequest, record: Debit) -> Sequence[Any]:

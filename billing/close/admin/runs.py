@@ -78,7 +78,7 @@ def run_name(run: Run) -> str:
     return (
         gettext("Dry run of the close")
         if run.kind == Kind.CLOSE
-        else gettext("Search for corrections")
+        else gettext("Search for bills to correct")
     )
 
 

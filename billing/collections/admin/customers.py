@@ -38,9 +38,8 @@ from common.staff import (
     record_url,
     register,
 )
+from contracts.admin.search import SearchByCustomer
 from contracts.models import Customer
-
-_BY_CUSTOMER = ["customer__code__exact", "customer__name"]
 
 
 @panel(Customer, "collections.view_notice", order=5)
@@ -64,7 +63,7 @@ def _pause_state(pause: Pause) -> Badge:
 
 
 @admin.register(Pause)
-class PauseAdmin(ReadOnlyAdmin):
+class PauseAdmin(SearchByCustomer, ReadOnlyAdmin):
     menu = Menu(Section.COLLECTIONS, "pause_circle", 40)
     description = _("Start a pause on the customer's page.")
     list_display = [
@@ -81,7 +80,7 @@ class PauseAdmin(ReadOnlyAdmin):
         state_filter({"in_force": (_("Pause in force"), lambda rows, on: rows.in_force(on))}),
         "reason",
     ]
-    search_fields, ordering = _BY_CUSTOMER, ["-pk"]
+    ordering = ["-pk"]
 
 
 class PauseForm(forms.Form):
@@ -130,7 +129,7 @@ class AgencyAdmin(EditableAdmin):
 
 
 @admin.register(Handover)
-class HandoverAdmin(ReadOnlyAdmin):
+class HandoverAdmin(SearchByCustomer, ReadOnlyAdmin):
     menu = Menu(Section.COLLECTIONS, "business_center", 50)
     description = _("Enter an agency in the settings, then hand over on the customer's page.")
     list_display = [
@@ -148,7 +147,7 @@ class HandoverAdmin(ReadOnlyAdmin):
         ),
         "agency",
     ]
-    search_fields, ordering = _BY_CUSTOMER, ["-pk"]
+    ordering = ["-pk"]
 
     def list_summary(self, request: HttpRequest) -> Blocks:
         yield Buttons([export_button("agency_debts", _("Download the list for agencies"))])

@@ -24,6 +24,8 @@ from common.staff import (
     Buttons,
     Menu,
     Notice,
+    ObjectOperation,
+    OnRows,
     ReadOnlyAdmin,
     Section,
     SelectionOperation,
@@ -31,6 +33,7 @@ from common.staff import (
     columns,
     register,
 )
+from contracts.admin.search import SearchByCustomer
 
 _MEASURE_STATES = {
     "suspended": (_("Supply suspended"), lambda rows, on: rows.suspended(on)),
@@ -42,7 +45,7 @@ _MEASURE_STATES = {
 
 
 @admin.register(Measure)
-class MeasureAdmin(ReadOnlyAdmin):
+class MeasureAdmin(SearchByCustomer, ReadOnlyAdmin):
     menu = Menu(Section.COLLECTIONS, "power_off", 20)
     list_display = [
         columns.value("day"),
@@ -56,7 +59,7 @@ class MeasureAdmin(ReadOnlyAdmin):
     facts = [*list_display, "reason", "notice", "warned_on", "approved_by", "note"]
     list_select_related = ["contract__customer"]
     list_filter = [state_filter(_MEASURE_STATES), "step"]
-    search_fields = ["contract__code__exact", "contract__customer__name"]
+    customer_path, numbers = "contract__customer", ["contract__code"]
     ordering = ["-pk"]
 
     def summary(self, request: HttpRequest, record: Measure) -> Blocks:
@@ -144,8 +147,7 @@ class GridRequestAdmin(ReadOnlyAdmin):
         yield Buttons([export_button("grid_requests", _("Download those to be requested"))])
 
 
-@register
-class MarkSent(SelectionOperation):
+class _MarkSent(OnRows):
     model, permission, title = GridRequest, OPERATE, _("Mark as sent to the grid operator")
 
     def preview(self) -> Blocks:
@@ -153,3 +155,16 @@ class MarkSent(SelectionOperation):
 
     def perform(self) -> str:
         return _("Marked as sent: %s.") % measures.mark_sent(list(self.selection), self.today)
+
+
+@register
+class MarkSent(_MarkSent, SelectionOperation):
+    pass
+
+
+@register
+class MarkOneSent(_MarkSent, ObjectOperation):
+    icon, primary = "done", True
+
+    def applies(self) -> bool:
+        return not (self.object.sent_on or self.object.cancelled_on)

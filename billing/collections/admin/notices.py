@@ -27,6 +27,7 @@ from billing.receivables.models import Receivable
 from common import staff
 from common.errors import Refused
 from common.staff import Badge, Blocks, Done, Facts, Menu, Section, Yen, columns, register
+from contracts.admin.search import SearchByCustomer
 
 
 def _ended(notice: Notice, on: date) -> bool:
@@ -68,7 +69,7 @@ class OverduePolicyAdmin(staff.PolicyAdmin):
 
 
 @admin.register(Notice)
-class NoticeAdmin(staff.ReadOnlyAdmin):
+class NoticeAdmin(SearchByCustomer, staff.ReadOnlyAdmin):
     menu = Menu(Section.COLLECTIONS, "notification_important", 10)
     description = _("The daily run sends these. Only a manager suspends or terminates.")
     list_display = [
@@ -82,7 +83,7 @@ class NoticeAdmin(staff.ReadOnlyAdmin):
     ]
     list_select_related = ["contract", "customer", "receivable"]
     list_filter = [state_filter(_STATES), "kind"]
-    search_fields = ["contract__code__exact", "customer__code__exact", "customer__name"]
+    numbers = ["contract__code"]
     ordering = ["-pk"]
 
     def get_facts(self, request: HttpRequest, record: Notice) -> list[Any]:

@@ -8,14 +8,13 @@ from django.utils.translation import gettext_lazy as _
 from unfold.contrib.filters.admin import RangeDateFilter
 
 from billing.documents.admin import states
-from billing.documents.admin.downloads import DocumentInvoicePdf, DocumentPdf
+from billing.documents.admin.downloads import DocumentPdf
 from billing.documents.models import Document, Mail, PostItem
 from billing.documents.queries import customers_matching
 from billing.models import Invoice
 from common.staff import (
     Blocks,
     Button,
-    Buttons,
     Facts,
     Menu,
     Notice,
@@ -59,7 +58,8 @@ class DocumentAdmin(ReadOnlyAdmin):
     search_fields = ["title"]
     search_help_text = _("Customer, invoice number or title")
     facts = [
-        *map(columns.value, ["customer", "contract", "invoice", "issued", "internal"]),
+        *map(columns.value, ["customer", "contract", "invoice", "issued"]),
+        columns.computed(_("shown in the portal"), lambda document: not document.internal),
         _state,
         "sha256",
     ]
@@ -94,7 +94,6 @@ def invoice_delivery(request: HttpRequest, invoice: Invoice) -> Blocks:
         *_ways_sent(Mail.objects.filter(invoice=invoice), copies),
     ]
     yield Facts(facts, _("Delivery"))
-    yield Buttons([DocumentInvoicePdf.button(request, invoice.number)])
 
 
 def _ways_sent(mails: Iterable[Mail], copies: Iterable[PostItem]) -> list[tuple[Any, object]]:

@@ -155,7 +155,7 @@ class GrantExemption(OnContract):
     class Form(forms.Form):
         received_on = fields.received_field()
         percent = forms.DecimalField(
-            label=_("Share exempted"), min_value=1, max_value=100, decimal_places=2, help_text="%"
+            label=_("share exempted (%)"), min_value=1, max_value=100, decimal_places=2
         )
         year = forms.IntegerField(
             label=_("year of the first May bill"),

@@ -14,9 +14,9 @@ from common.fields import MonthFormField
 from common.staff import register
 
 
-def _description_field() -> forms.Field:
+def _description_field(label: Any = None) -> forms.Field:
     return forms.CharField(
-        label=_("Particulars"), max_length=200, help_text=_("Printed on the invoice.")
+        label=label or _("Particulars"), max_length=200, help_text=_("Printed on the invoice.")
     )
 
 
@@ -134,7 +134,7 @@ class RebillFirstYear(OnContract):
 @register
 class ChargeFreely(OnContract):
     class Form(forms.Form):
-        label = forms.CharField(label=_("Description"), max_length=100)
+        label = forms.CharField(label=_("name of the charge"), max_length=100)
         amount = fields.yen_field(
             _("amount, with any tax (yen)"),
             signed=True,
@@ -142,7 +142,7 @@ class ChargeFreely(OnContract):
             help_text=_("Negative for a credit, which needs a billing manager."),
         )
         taxed = forms.BooleanField(label=_("Taxed"), required=False, initial=True)
-        reason = _description_field()
+        reason = _description_field(_("reason"))
         own_invoice = fields.own_invoice_field()
 
     title, icon, form_class = _("Add another charge or a credit"), "edit_note", Form

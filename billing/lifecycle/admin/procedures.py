@@ -32,6 +32,7 @@ from common.staff import (
     record_url,
     register,
 )
+from contracts.admin.search import SearchByCustomer
 from contracts.models import Contract
 
 _GROUPS: list[tuple[Any, list[type[OnContract]]]] = [
@@ -66,7 +67,7 @@ def _state(procedure: Procedure) -> Badge | None:
 
 
 @admin.register(Procedure)
-class ProcedureAdmin(ReadOnlyAdmin):
+class ProcedureAdmin(SearchByCustomer, ReadOnlyAdmin):
     menu = Menu(Section.CUSTOMERS, "checklist", order=60)
     description = _("To start one, open the contract.")
     list_display = [
@@ -80,7 +81,7 @@ class ProcedureAdmin(ReadOnlyAdmin):
     ]
     list_filter = ["kind"]
     list_select_related = ["contract", "customer"]
-    search_fields = ["contract__code__exact", "customer__code__exact"]
+    numbers = ["contract__code"]
     ordering = ["-pk"]
     facts = [*list_display[1:], "clause"]
 

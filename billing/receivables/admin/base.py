@@ -18,7 +18,6 @@ from common.staff.values import with_query
 from contracts.locks import lock_customers
 
 OPERATE, APPROVE = "common.operate", "common.approve"
-CUSTOMER_SEARCH = ["=customer__code", "customer__name"]
 
 
 def yen_field(label: Any = None, **options: Any) -> forms.IntegerField:

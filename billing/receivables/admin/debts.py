@@ -13,7 +13,6 @@ from billing.rating.totals import FEES
 from billing.receivables import charges, opening, write_offs
 from billing.receivables.admin.base import (
     APPROVE,
-    CUSTOMER_SEARCH,
     OPERATE,
     AccountOperation,
     ReasonForm,
@@ -33,15 +32,16 @@ from common.staff import (
     columns,
     register,
 )
+from contracts.admin.search import SearchByCustomer
 
 
 def debt_state(debt: Receivable) -> Badge:
     if debt.cancelled_on:
-        return Badge(_("Cancelled"))
+        return Badge(_("Taken back"))
     if debt.unpaid and debt.due < timezone.localdate():
         return Badge(_("Overdue"), "danger")
     if debt.unpaid:
-        return Badge(_("Unpaid"), "info")
+        return Badge(_("Awaiting payment"), "info")
     return Badge(_("Written off"), "warning") if debt.written_off else Badge(_("Paid"), "success")
 
 
@@ -64,7 +64,7 @@ class StateFilter(admin.SimpleListFilter):
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
         return [
-            ("unpaid", _("Unpaid")),
+            ("unpaid", _("Still unpaid")),
             ("overdue", _("Overdue")),
             ("written_off", _("Written off")),
         ]
@@ -79,7 +79,7 @@ class StateFilter(admin.SimpleListFilter):
 
 
 @admin.register(Receivable)
-class ReceivableAdmin(ReadOnlyAdmin):
+class ReceivableAdmin(SearchByCustomer, ReadOnlyAdmin):
     menu = Menu(Section.MONEY, "request_quote", 10)
     list_display = [
         "__str__",
@@ -101,7 +101,7 @@ class ReceivableAdmin(ReadOnlyAdmin):
     ]
     list_filter = [StateFilter, "origin"]
     list_select_related = ["customer"]
-    search_fields = [*CUSTOMER_SEARCH, "=invoice__number"]
+    numbers = ["invoice__number"]
     ordering = ["-pk"]
 
     def summary(self, request: HttpRequest, record: Receivable) -> Blocks:
@@ -121,7 +121,7 @@ def _write_off_kind(made: WriteOff) -> Badge:
 
 
 @admin.register(WriteOff)
-class WriteOffAdmin(ReadOnlyAdmin):
+class WriteOffAdmin(SearchByCustomer, ReadOnlyAdmin):
     menu = Menu(Section.MONEY, "money_off", 60)
     description = _("To write off a debt, open it under Receivables.")
     list_display = [
@@ -134,7 +134,7 @@ class WriteOffAdmin(ReadOnlyAdmin):
         "reason",
     ]
     list_select_related = ["receivable__customer"]
-    search_fields = ["=receivable__customer__code", "receivable__customer__name"]
+    customer_path, numbers = "receivable__customer", ["receivable__invoice__number"]
     ordering = ["-pk"]
 
 

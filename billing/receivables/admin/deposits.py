@@ -8,7 +8,6 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.receivables.admin.base import (
     APPROVE,
-    CUSTOMER_SEARCH,
     OPERATE,
     AccountOperation,
     past_day_field,
@@ -28,6 +27,7 @@ from common.staff import (
     columns,
     register,
 )
+from contracts.admin.search import SearchByCustomer
 from contracts.models import Contract
 from formats.months import DAY
 
@@ -49,7 +49,7 @@ def _releases(releases: list[DepositRelease]) -> Table:
 
 
 @admin.register(Deposit)
-class DepositAdmin(ReadOnlyAdmin):
+class DepositAdmin(SearchByCustomer, ReadOnlyAdmin):
     menu = Menu(Section.MONEY, "lock", 40)
     description = _("Request a deposit on the contract's page.")
     list_display = [
@@ -69,7 +69,7 @@ class DepositAdmin(ReadOnlyAdmin):
     ]
     list_filter = ["state"]
     list_select_related = ["customer", "contract"]
-    search_fields = [*CUSTOMER_SEARCH, "=contract__code"]
+    numbers = ["contract__code"]
     ordering = ["-pk"]
 
     def summary(self, request: HttpRequest, record: Deposit) -> Blocks:

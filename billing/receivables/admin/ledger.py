@@ -8,7 +8,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
-from billing.receivables.admin.base import CUSTOMER_SEARCH, OPERATE, PeriodForm
+from billing.receivables.admin.base import OPERATE, PeriodForm
 from billing.receivables.admin.receipts import download
 from billing.receivables.models import Entry
 from billing.receivables.statement import statement, statement_document
@@ -28,12 +28,13 @@ from common.staff import (
     record_url,
     register,
 )
+from contracts.admin.search import SearchByCustomer
 from contracts.models import Customer
 from formats.months import add_months, month_of
 
 
 @admin.register(Entry)
-class EntryAdmin(ReadOnlyAdmin):
+class EntryAdmin(SearchByCustomer, ReadOnlyAdmin):
     menu = Menu(Section.MONEY, "menu_book", 70)
     list_display = [
         "on",
@@ -46,8 +47,10 @@ class EntryAdmin(ReadOnlyAdmin):
     ]
     list_filter = ["cause", "debit", "credit", "on"]
     list_select_related = ["customer"]
-    search_fields = CUSTOMER_SEARCH
     ordering = ["-pk"]
+
+    def record_title(self, record: Entry) -> str:
+        return f"{record.on:%Y/%m/%d} {record.get_cause_display()} {record.reference}"
 
 
 @register

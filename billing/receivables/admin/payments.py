@@ -14,7 +14,6 @@ from django.utils.translation import gettext_lazy as _
 from billing.receivables import queries, refunds
 from billing.receivables.admin.base import (
     APPROVE,
-    CUSTOMER_SEARCH,
     OPERATE,
     AccountOperation,
     ReasonForm,
@@ -43,6 +42,7 @@ from common.staff import (
     list_url,
     register,
 )
+from contracts.admin.search import SearchByCustomer
 from contracts.models import Customer
 
 
@@ -56,7 +56,7 @@ refund_state = columns.badge("state", {"awaiting": "warning", "sent": "info", "p
 
 
 @admin.register(Payment)
-class PaymentAdmin(ReadOnlyAdmin):
+class PaymentAdmin(SearchByCustomer, ReadOnlyAdmin):
     menu = Menu(Section.MONEY, "payments", 20)
     description = _("Record a single payment on the customer's page, or load a payments file.")
     list_display = [
@@ -77,7 +77,7 @@ class PaymentAdmin(ReadOnlyAdmin):
     ]
     list_filter = ["method", "received_on"]
     list_select_related = ["customer"]
-    search_fields = ["=reference", *CUSTOMER_SEARCH]
+    numbers = ["reference"]
     ordering = ["-pk"]
 
     def summary(self, request: HttpRequest, record: Payment) -> Blocks:
@@ -181,7 +181,7 @@ class ReversePayment(AccountOperation):
 
 
 @admin.register(Refund)
-class RefundAdmin(ReadOnlyAdmin):
+class RefundAdmin(SearchByCustomer, ReadOnlyAdmin):
     menu = Menu(Section.MONEY, "currency_exchange", 30)
     description = _("A refund begins on the page of a customer in credit, or of a deposit.")
     list_display = [
@@ -195,7 +195,6 @@ class RefundAdmin(ReadOnlyAdmin):
     facts = [*list_display[1:], columns.value("closed_on"), "reason"]
     list_filter = ["state", "kind"]
     list_select_related = ["customer"]
-    search_fields = CUSTOMER_SEARCH
     ordering = ["-pk"]
 
 

@@ -11,7 +11,7 @@ from billing.documents.files import document_pdf, pdf_response
 from billing.documents.models import Document
 from billing.models import Invoice
 from billing.receivables import paper, receipts
-from billing.receivables.admin.base import CUSTOMER_SEARCH, OPERATE, PeriodForm
+from billing.receivables.admin.base import OPERATE, PeriodForm
 from billing.receivables.models import Receipt
 from common.staff import (
     Badge,
@@ -28,6 +28,7 @@ from common.staff import (
     columns,
     register,
 )
+from contracts.admin.search import SearchByCustomer
 from contracts.models import Contract
 from formats.months import add_months
 
@@ -48,7 +49,7 @@ def receipt_marks(receipt: Receipt) -> list[Badge]:
 
 
 @admin.register(Receipt)
-class ReceiptAdmin(ReadOnlyAdmin):
+class ReceiptAdmin(SearchByCustomer, ReadOnlyAdmin):
     menu = Menu(Section.MONEY, "receipt", 50)
     description = _("Issue a receipt on the invoice's page, and a certificate on the contract's.")
     list_display = [
@@ -67,7 +68,7 @@ class ReceiptAdmin(ReadOnlyAdmin):
     ]
     list_filter = ["kind", "paper", "needs_stamp", "issued"]
     list_select_related = ["customer"]
-    search_fields = [*CUSTOMER_SEARCH, "=invoice__number"]
+    numbers = ["invoice__number"]
     ordering = ["-pk"]
 
 

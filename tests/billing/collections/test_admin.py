@@ -104,6 +104,16 @@ def test_requests_are_marked_as_sent(clerk):
     assert fresh(request).sent_on == TODAY
 
 
+def test_a_request_is_marked_as_sent_from_its_own_page(clerk):
+    suspended()
+    request = GridRequest.objects.get()
+    address = url("mark_one_sent", request)
+    assert address in clerk.get(record_url(request)).content.decode()
+    operate(clerk, address)
+    assert fresh(request).sent_on == TODAY
+    assert address not in clerk.get(record_url(request)).content.decode()
+
+
 def test_the_list_for_the_grid_operator_downloads(clerk):
     contract = suspended().contract
     page = html.fromstring(clerk.get(list_url(GridRequest)).content.decode())

@@ -118,7 +118,7 @@ def test_the_guide_names_each_missing_rate_once_and_links_to_it(clerk):
     f.contract(f.HV)
     f.contract(f.HV, plan=f.plan(f.HV, "another"))
     page = clerk.get(Guide.url())
-    assert text(page).count("The fuel adjustment for 2026-10 under hv-2018 is missing.") == 1
+    assert text(page).count("The fuel adjustment for 2026/10 under hv-2018 is missing.") == 1
 
     form = clerk.get(links(page)["Enter the rate"]).context["adminform"].form
     assert (form["terms"].value(), form["month"].value()) == (f.HV, "2026-10")

@@ -1,7 +1,8 @@
 import pytest
 
+from billing.receivables.models import Receivable
 from billing.staff.admin.search import Search
-from common.staff import record_url
+from common.staff import list_url, record_url
 from contracts.models import SupplyPoint
 from tests import factories as f
 from tests.staff import links, text
@@ -42,6 +43,14 @@ def test_an_invoice_is_found_by_its_number_and_not_by_another_months(contract, v
         assert viewer.get(Search.url(q=term)).url == record_url(invoice)
     wrong = invoice.number.replace("202610", "202609")
     assert "Nothing was found" in text(viewer.get(Search.url(q=wrong)))
+
+
+def test_a_list_of_money_finds_a_customer_or_a_number_in_any_width(contract, viewer):
+    own, other = f.bill(contract), f.bill(f.contract())
+    for term in ("ﾀｶﾊｼ", "025-123-4567", own.number.replace("2", "２")):
+        found = links(viewer.get(list_url(Receivable, q=term)))
+        assert own.number in found
+        assert other.number not in found
 
 
 def test_several_matches_are_listed(contract, viewer):
