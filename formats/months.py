@@ -43,3 +43,8 @@ def next_anniversary(start: date, day: date) -> date:
 
 def iso_month(month: date) -> str:
     return f"{month.year:04}-{month.month:02}"
+
+
+def bill_of(month: date) -> str:
+    """`2026年10月分`"""
+    return f"{month.year}年{month.month}月分"

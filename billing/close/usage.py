@@ -55,6 +55,7 @@ class UsageReader:
 
     def fill(self) -> None:
         self._fill_month()
+        self._drop_outgrown_totals()
         if self._measured:
             self._fill_history()
 
@@ -113,6 +114,33 @@ class UsageReader:
         backup_slots = slots_of([span for _, span in backup_spans])
         for (item, span), wh in zip(backup_spans, backup_slots, strict=True):
             item.case.usage.backup_wh = Series(span.start, wh)
+
+    def _drop_outgrown_totals(self) -> None:
+        """A start or an end entered after the grid's file leaves its totals too many days long."""
+        cut = {
+            item.contract.supply_point_id: item.case
+            for item in self._prepared
+            if item.case.usage.kwh is not None
+            and not item.case.usage.agreed_on
+            and item.case.period.days
+            < (item.case.period.reading_date - item.case.period.regular_start).days
+        }
+        if not cut:
+            return
+        from_grid = MonthlyFigure.objects.filter(
+            supply_point__in=id_set(cut), month=self._month, contract=None, revision__gt=0
+        )
+        totals = [
+            (point, kwh, cut[point])
+            for point, kwh in from_grid.values_list("supply_point", "kwh")
+            if kwh is not None and kwh == cut[point].usage.kwh
+        ]
+        spans = [Span(p, c.period.regular_start, c.period.reading_date) for p, _, c in totals]
+        for (_, kwh, case), wh in zip(totals, slots_of(spans), strict=True):
+            billed = case.usage.wh.between(case.period.start, case.period.until)
+            whole, part = (int(slots.clip(0).sum(dtype="int64")) for slots in (wh, billed))
+            if abs(kwh * 1000 - whole) < abs(kwh * 1000 - part):
+                case.usage.kwh = case.usage.max_kw = None
 
     def _fill_history(self) -> None:
         points = {item.contract.supply_point_id for item in self._measured}

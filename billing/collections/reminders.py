@@ -9,6 +9,7 @@ from billing.collections.models import Notice, OverduePolicy
 from billing.models import Charge, Invoice
 from billing.receivables.models import Receivable
 from contracts.terms import Terms
+from formats.months import bill_of
 
 
 def remind(customer_ids: Collection[int], policy: OverduePolicy, on: date) -> int:
@@ -70,7 +71,7 @@ def _fee(debt: Receivable, terms: Terms, tariffs: Tariffs, on: date) -> Charge |
         key=f"reminder/{debt.pk}",
         contract_id=debt.contract_id,
         code="reminder_fee",
-        label=f"延滞通知手数料（{debt.month.year}年{debt.month.month}月分）",
+        label=f"延滞通知手数料（{bill_of(debt.month)}）",
         amount=yen,
         taxed=True,
         working=f"{yen:,}円 × 1通（{on.month}/{on.day}通知）",

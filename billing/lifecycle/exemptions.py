@@ -12,12 +12,11 @@ from billing.lifecycle.guards import new_event, require_received, warn_if_billed
 from billing.lifecycle.letters import Cover
 from billing.lifecycle.models import Procedure
 from billing.lifecycle.proposal import Proposal
-from billing.lifecycle.wording import bill_of
 from common.errors import Refused
 from contracts.models import Contract, Event
 from contracts.models.event import midnight
 from formats.figures import grouped
-from formats.months import DAY
+from formats.months import DAY, bill_of
 
 _APRIL, _MAY = 4, 5
 _LEEWAY = 7 * DAY

@@ -15,7 +15,6 @@ from billing.lifecycle.letters import Cover
 from billing.lifecycle.models import Procedure
 from billing.lifecycle.prices import price_list_on
 from billing.lifecycle.proposal import Proposal
-from billing.lifecycle.wording import bill_of
 from billing.rating.case import Period
 from billing.rating.exact import apportion, round_half_up
 from common.bulk import chunks
@@ -24,7 +23,7 @@ from contracts.models import Contract
 from contracts.queries import plan_on
 from formats import slots
 from formats.figures import grouped
-from formats.months import DAY, add_months, iso_month
+from formats.months import DAY, add_months, bill_of, iso_month
 from metering.models import MonthlyFigure
 from metering.operations import Day, store_days
 from metering.queries import slots_between

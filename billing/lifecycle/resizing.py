@@ -19,12 +19,11 @@ from billing.lifecycle.letters import Cover
 from billing.lifecycle.models import Procedure
 from billing.lifecycle.proposal import Proposal
 from billing.lifecycle.sizes import check_site_limit, first_year_from, requested_size, sized
-from billing.lifecycle.wording import bill_of
 from common.errors import Refused
 from contracts.models import Contract, Event
 from contracts.queries import size_on
 from contracts.terms import Terms
-from formats.months import DAY, add_months, anniversary, iso_month
+from formats.months import DAY, add_months, anniversary, bill_of, iso_month
 
 _COVER = Cover("契約電力等変更のお知らせ", "ご契約を次のとおり変更いたします。")
 

@@ -8,16 +8,13 @@ from django.utils import formats, translation
 from django.utils.functional import Promise
 from django.utils.translation import gettext
 
+from formats.months import bill_of
+
 
 def source(text: object) -> str:
     """A lazily translated text as it stands in the code."""
     with translation.override(None):
         return str(text)
-
-
-def bill_of(month: date) -> str:
-    """`2026年10月分`"""
-    return f"{month.year}年{month.month}月分"
 
 
 def bills_of(first: date, last: date) -> str:

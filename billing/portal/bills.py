@@ -13,7 +13,7 @@ from billing.models import Invoice
 from billing.models.invoice import InvoiceQuerySet
 from billing.portal.glossary import part_of
 from billing.receivables.models import WriteOff
-from formats.months import add_months
+from formats.months import add_months, bill_of
 
 
 class Standing(NamedTuple):
@@ -33,7 +33,7 @@ def invoices_of(customer_ids: Collection[int]) -> InvoiceQuerySet:
 
 
 def heading(invoice: Invoice) -> str:
-    month = f"{invoice.month.year}年{invoice.month.month}月分"
+    month = bill_of(invoice.month)
     if invoice.kind == Invoice.Kind.CREDIT_NOTE:
         return f"{month} ご請求の取消"
     return f"{month} {'電気料金' if invoice.monthly else 'その他のご請求'}"

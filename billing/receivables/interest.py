@@ -13,7 +13,7 @@ from contracts.catalog import TermsCatalog
 from contracts.models import Contract
 from contracts.terms.paying import Interest
 from formats.figures import grouped
-from formats.months import DAY
+from formats.months import DAY, bill_of
 
 CODE = "late_interest"
 
@@ -116,7 +116,7 @@ def _charge(accrual: Accrual, rule: Interest, cause: Allocation) -> Charge | Non
         key=f"interest/{cause.pk}/{owed.pk}",
         contract_id=owed.contract_id,
         code=CODE,
-        label=f"延滞利息（{owed.month.year}年{owed.month.month}月分）",
+        label=f"延滞利息（{bill_of(owed.month)}）",
         amount=amount,
         taxed=False,
         working=f"{owed.interest_base:,}円{part} × {grouped(rule.percent)}% × {days}{per}日"

@@ -20,6 +20,7 @@ from common.errors import Refused
 from contracts.locks import lock_customers
 from contracts.models import Contract, Customer, TaxRate
 from contracts.terms import Terms
+from formats.months import bill_of
 
 Kind = Literal["receipt", "invoice"]
 _LINES = {
@@ -73,7 +74,7 @@ def order_paper(invoice: Invoice, kind: Kind, on: date, *, again: bool = False) 
             key=_fee_key(invoice, kind),
             contract_id=invoice.contract_id,
             code=code,
-            label=f"{label}（{invoice.month.year}年{invoice.month.month}月分）",
+            label=f"{label}（{bill_of(invoice.month)}）",
             amount=price.yen,
             taxed=True,
             working=f"{price.yen:,}円 × 1通（請求書番号 {invoice.number}）",

@@ -18,7 +18,6 @@ from billing.lifecycle.letters import Cover
 from billing.lifecycle.models import Procedure
 from billing.lifecycle.proposal import Proposal
 from billing.lifecycle.sizes import agreement_of, contract_power
-from billing.lifecycle.wording import bill_of
 from billing.rating import Bill, Case
 from billing.rating.case import Event, Extra, start_of
 from billing.rating.exact import add_up, drop_fraction, to_sen
@@ -27,7 +26,7 @@ from common.errors import Refused
 from contracts.models import Contract, FollowUp, Plan
 from contracts.queries import plan_on, size_on
 from formats.figures import grouped
-from formats.months import DAY, anniversary
+from formats.months import DAY, anniversary, bill_of
 
 _REPRICED = ("base", "energy", "outage_discount")
 

@@ -11,14 +11,14 @@ from billing.lifecycle.charges.costs import charging
 from billing.lifecycle.charges.rerating import cases, rated, with_events
 from billing.lifecycle.letters import Cover
 from billing.lifecycle.proposal import Proposal
-from billing.lifecycle.wording import bill_of, bills_of
+from billing.lifecycle.wording import bills_of
 from billing.rating import Case
 from billing.rating.case import Event, Extra, Series, start_of
 from billing.rating.exact import drop_fraction
 from common.errors import Refused
 from contracts.models import Contract, Plan
 from formats.figures import grouped
-from formats.months import add_months, months_between
+from formats.months import add_months, bill_of, months_between
 from formats.slots import MISSING
 
 

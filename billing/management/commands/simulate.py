@@ -19,6 +19,7 @@ from billing.rating import Bill
 from common import commands
 from common.errors import Refused
 from common.exports import Export, Selection
+from common.output import output_file
 from contracts.importers.plans import read_plans
 from contracts.models import Contract, SupplyPoint
 from contracts.pricelist import Row
@@ -102,7 +103,7 @@ class Command(commands.Command):
         counts = {"rated": f"{progress.issued:,}", "left": f"{progress.held:,}"}
         self.stdout.write(message % {**counts, "yen": f"{progress.yen:+,}"})
         if output:
-            with output.open("wb") as file:
+            with output_file(output) as file:
                 write_export(_effect(ranked), Selection(run.on), output.suffix[1:], file)
 
 
