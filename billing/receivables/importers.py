@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator
 
 from django.utils.translation import gettext
@@ -21,6 +22,11 @@ _METHODS = {
     "card": ["クレジットカード", "カード", "クレジット", "credit card"],
     "other": ["その他", "現金", "コンビニ", "払込票", "cash"],
 }
+_NOT_PAID = re.compile(
+    r"失敗|エラー|拒否|否認|不能|取消|取り消|キャンセル|返金|未|保留|\bNG\b"
+    r"|fail|error|declin|reject|cancel|refund|void|pending|unpaid",
+    re.IGNORECASE,
+)
 
 
 class PaymentsImporter(TableImporter):
@@ -55,6 +61,13 @@ class PaymentsImporter(TableImporter):
         Column("invoice", "請求書番号", values.code, required=False, aliases=["請求番号"]),
         Column("method", "支払方法", values.choice(_METHODS), required=False, aliases=["入金方法"]),
         Column("bank_fee", "当社負担手数料", values.integer, required=False),
+        Column(
+            "status",
+            "決済結果",
+            values.text,
+            required=False,
+            aliases=["result", "ステータス", "決済状況"],
+        ),
     ]
     key = ["reference"]
 
@@ -85,7 +98,9 @@ class PaymentsImporter(TableImporter):
         serials = dict(named.values_list("number", "pk"))
         for row in rows:
             number = row.get("invoice")
-            if row["customer"] not in customers:
+            if _NOT_PAID.search(row.get("status") or ""):
+                self.fault(row, "status", _("This payment did not go through. Remove the row."))
+            elif row["customer"] not in customers:
                 self.fault(row, "customer", _("There is no customer with this number."))
             elif number and number not in serials:
                 self.fault(row, "invoice", _("There is no invoice with this number."))

@@ -122,6 +122,8 @@ class ContractsImporter(TableImporter):
         if (unit := written.lstrip("0123456789,e+")) not in ("", contract.unit.lower()):
             cause = _("The size is in %(given)s, but the unit is %(unit)s.")
             raise ValidationError({"size": cause % {"given": unit, "unit": contract.unit}})
+        if not contract.demand and self._catalog.on(contract.plan.terms, contract.start).demand:
+            contract.demand = "measured" if contract.size is None else "negotiated"
         contract.check_against(self._catalog)
 
     def _store_customers(

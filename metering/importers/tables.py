@@ -68,7 +68,8 @@ class MonthlyImporter(TableImporter):
             required=False,
             aliases=["最大電力", "最大デマンド", "デマンド", "maximum demand"],
         ),
-        Column("power_factor", "力率", values.percent, required=False),
+        # A month of no use has no power factor, which some files write as 0.
+        Column("power_factor", "力率", lambda cell: values.percent(cell) or None, required=False),
         optional(CONTRACT),
         Column("agreed_on", "協定日", dates.day, required=False, aliases=["合意日"]),
     ]

@@ -166,3 +166,22 @@ def test_jepx_prices_load_and_a_correction_is_noted():
     (sen,) = slots.unpack(bytes(SpotPrices.objects.get(area="02").sen)).tolist()
     assert sen == [1542, *[-1] * 46, 1]
     assert InputChange.objects.get().scope == "market"
+
+
+def test_without_a_demand_column_the_size_tells_and_a_power_factor_of_0_is_none(tmp_path):
+    make.plan(make.HV)
+    points = ["03" + digit * 20 for digit in "12"]
+    header = "contract,customer,name,address,supply_point,plan,unit,size,"
+    header += "reading_day,start,payment,due_day"
+    rows = [
+        f"K{size},C1,見本,見本市,{point},{make.HV},kW,{size},1,2026-01-01,debit,27"
+        for point, size in zip(points, ("600", ""), strict=True)
+    ]
+    (tmp_path / "a.csv").write_text("\n".join([header, *rows]))
+    (tmp_path / "b.csv").write_text(f"supply_point,month,kwh,power_factor\n{points[0]},2026-10,0,0")
+    make.command("load", tmp_path / "a.csv", tmp_path / "b.csv")
+    assert dict(Contract.objects.values_list("code", "demand")) == {
+        "K600": "negotiated",
+        "K": "measured",
+    }
+    assert Contract.objects.get(code="K600").supply_point.monthly_figures.get().power_factor is None

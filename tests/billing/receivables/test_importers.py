@@ -108,3 +108,10 @@ def test_a_mistaken_opening_debt_is_cancelled_with_its_interest_and_loaded_afres
     cancel_opening_debt(Receivable.objects.get(), "桁の誤り", day("2026-10-01"))
     assert load(OPENING, "K1,2026-08,40150,2026-08-27,") is None
     assert (balance(contract.customer_id), interest(), faults()) == (-361_350, [], [])
+
+
+def test_a_declined_card_is_not_a_payment(contract, load):
+    header, paid = "reference,customer,date,amount,ステータス", "P1,0071,2026-10-27,100,売上確定"
+    assert "did not go through" in load(header, paid, "P2,0071,2026-10-27,100,決済失敗")
+    assert load(header, paid) is None
+    assert Payment.objects.get().reference == "P1"
