@@ -1,9 +1,10 @@
 """Thirteen months in the life of the demo retailer, day by day."""
 
-from datetime import date
+from collections import defaultdict
+from datetime import date, timedelta
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models.functions import Coalesce
 
 from billing.close import operations, runs
 from billing.demo import book, money, tariffs
@@ -15,6 +16,7 @@ from billing.routine import run_daily
 from common import audit
 from common.models import AuditEntry
 from contracts.models import InputChange, Issuer
+from contracts.models.event import midnight
 from formats.months import DAY, add_months, month_of
 
 MONTHS = 13
@@ -66,4 +68,11 @@ def _pretend_mail_went() -> None:
     """The year's mail is history, to addresses that do not exist. The last few are left to send."""
     latest = list(Mail.objects.order_by("-pk").values_list("pk", flat=True)[:_MAIL_TO_SEND])
     history = Mail.objects.filter(state=Mail.State.QUEUED).exclude(pk__in=latest)
-    history.update(state=Mail.State.SENT, sent_at=F("queued_at"), attempts=1)
+    by_day = defaultdict(list)
+    for pk, day in history.values_list("pk", Coalesce("document__issued", "invoice__issued")):
+        by_day[day].append(pk)
+    for day, ids in by_day.items():
+        at = midnight(day) + timedelta(hours=9)
+        history.filter(pk__in=ids).update(
+            state=Mail.State.SENT, queued_at=at, sent_at=at, attempts=1
+        )
