@@ -140,7 +140,6 @@ def large(home: Path, services: dict[str, str], size: int, small_rate: float | N
 
     pages = site.step("pages")
     del pages["megabytes"]
-    print({name: round(ms) for name, ms in pages.items()}, file=sys.stderr)
     for kind in ("home", "search", "list", "customer", "invoice"):
         times = {name: ms for name, ms in pages.items() if name.startswith(kind)}
         slowest = max(times, key=times.__getitem__)

@@ -120,6 +120,7 @@ def daily(overdue: int) -> Figures:
     with _timed(figures, "notices"):
         _command("daily", "--on", due + 21 * DAY)
     assert Notice.objects.count() == 2 * overdue
+    book.analyze()
     return figures
 
 
