@@ -1,6 +1,7 @@
 """Measures the product on a PostgreSQL and a Redis of its own, and prints a Markdown table."""
 
 import argparse
+import copy
 import json
 import os
 import re
@@ -13,6 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
+import psycopg
 import redis
 
 from deploy.services import ensure_database, running, throwaway_services, wait_until
@@ -37,9 +39,16 @@ class Site:
         command = [sys.executable, "-m", "benchmarks.step", json.dumps(call)]
         return dict(json.loads(subprocess.check_output(command, env=self.env | env)))
 
+    def copy_database(self, name: str) -> str:
+        server, _, source = self.env["DATABASE_URL"].rpartition("/")
+        with psycopg.connect(f"{server}/postgres", autocommit=True) as db:
+            db.execute(f"DROP DATABASE IF EXISTS {name}")
+            db.execute(f"CREATE DATABASE {name} TEMPLATE {source}")
+            db.execute("CHECKPOINT")
+        return f"{server}/{name}"
+
     def close(self, month: int) -> Figures:
         """On PostgreSQL the command and one Celery worker share the work: a process a core."""
-        self.step("readings", month)
         if not self.redis_url:
             return self.step("close", month)
         with self._worker() as pid:
@@ -75,6 +84,7 @@ def against(figures: Figures, site: Site) -> str:
 
 def sqlite(home: Path, size: int) -> None:
     site = Site(home, "sqlite", None, size)
+    site.step("readings", 1)
     closed, rated = site.close(1), site.step("rating")
     row(f"close {size:,} on SQLite, one process", against(closed, site), closed)
     row("rating alone, one core", against(rated, site))
@@ -82,16 +92,30 @@ def sqlite(home: Path, size: int) -> None:
 
 def months(home: Path, services: dict[str, str], size: int) -> float:
     """Returns the first month's bills a second."""
-    site, closes = Site(home, "months", services, size), []
+    site, saved = Site(home, "months", services, size), []
     for month in range(1, 14):
-        closes.append(site.close(month))
+        site.step("readings", month)
+        if month in (1, 13):
+            saved.append((month, site.copy_database(f"before_{month}")))
+        site.step("close", month)
         site.step("pay", month)
-    first, last = closes[0], closes[-1]
-    rates = ", ".join(f"{figures['a_second']:,.0f}" for figures in closes)
-    row(f"close {size:,} on PostgreSQL, months 1 to 13", f"{rates} bills/s", last)
-    row(
-        "time a contract, month 13 against month 1", f"{first['a_second'] / last['a_second']:.2f} ×"
-    )
+
+    # A close this small takes seconds and the machine drifts, so take the two months in turn.
+    rates: dict[int, list[float]] = {1: [], 13: []}
+    for month, url in saved * 3:
+        trial = copy.copy(site)
+        trial.env = site.env | {"DATABASE_URL": url}
+        trial.env["DATABASE_URL"] = trial.copy_database("trial")
+        rates[month].append((closed := trial.close(month))["a_second"])
+    for month, taken in rates.items():
+        listed = ", ".join(f"{rate:,.0f}" for rate in taken)
+        row(
+            f"close {size:,} on PostgreSQL, month {month}",
+            f"{listed} bills/s",
+            closed if month > 1 else None,
+        )
+    first, last = map(median, rates.values())
+    row("time a contract, month 13 against month 1", f"{first / last:.2f} ×")
     sizes = site.step("sizes")
     row(
         "stored size, indexes included",
@@ -104,7 +128,7 @@ def months(home: Path, services: dict[str, str], size: int) -> float:
         f"{pdfs['early_megabytes']:.0f} MB after the first tenth",
         pdfs,
     )
-    return first["a_second"]
+    return first
 
 
 def loading(home: Path, services: dict[str, str], size: int) -> None:
@@ -120,6 +144,7 @@ def loading(home: Path, services: dict[str, str], size: int) -> None:
 
 def large(home: Path, services: dict[str, str], size: int, small_rate: float | None) -> None:
     site = Site(home, "large", services, size)
+    site.step("readings", 1)
     closed = site.close(1)
     row(
         f"close {size:,} on PostgreSQL",

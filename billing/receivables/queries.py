@@ -10,6 +10,7 @@ from django.db.models.functions import Coalesce
 
 from billing.receivables.models import Payment, Receivable, Refund
 from billing.receivables.models.receivable import OPENING
+from common.bulk import id_set
 from contracts.models import Customer
 
 
@@ -48,7 +49,7 @@ def overdue(on: date) -> QuerySet[Receivable]:
 
 def unpaid_by_contract(contract_ids: Collection[int]) -> dict[int, list[Receivable]]:
     by_contract = defaultdict(list)
-    for receivable in unpaid().filter(contract__in=contract_ids):
+    for receivable in unpaid().filter(contract__in=id_set(contract_ids)):
         by_contract[receivable.contract_id].append(receivable)
     return by_contract
 
