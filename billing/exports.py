@@ -19,7 +19,7 @@ _COLUMNS = {
     "due": _("due date"),
     "first_day": _("first day"),
     "last_day": _("last day"),
-    "kwh": _("kWh"),
+    "kwh": _("usage (kWh)"),
     "size": _("contract size"),
     "total": _("total"),
     "tax": _("consumption tax"),

@@ -48,7 +48,7 @@ class Migration(migrations.Migration):
                 ("due", models.DateField(null=True, verbose_name="due date")),
                 ("first_day", models.DateField(verbose_name="first day")),
                 ("last_day", models.DateField(verbose_name="last day")),
-                ("kwh", models.BigIntegerField(verbose_name="kWh")),
+                ("kwh", models.BigIntegerField(verbose_name="usage (kWh)")),
                 (
                     "size",
                     common.fields.ExactDecimalField(

@@ -52,7 +52,7 @@ class Invoice(models.Model):
     due = models.DateField(_("due date"), null=True)
     first_day = models.DateField(_("first day"))
     last_day = models.DateField(_("last day"))
-    kwh = models.BigIntegerField(_("kWh"))
+    kwh = models.BigIntegerField(_("usage (kWh)"))
     size = ExactDecimalField(_("contract size"), null=True)
     total = models.BigIntegerField(_("total"))
     tax = models.BigIntegerField(_("consumption tax"))

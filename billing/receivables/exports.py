@@ -139,7 +139,7 @@ SALES_COLUMNS = {
     "kind": _("kind"),
     "tax_percent": _("tax rate (%)"),
     "records": _("count"),
-    "kwh": _("kWh"),
+    "kwh": _("usage (kWh)"),
     "net": _("before tax"),
     "tax": _("consumption tax"),
     "untaxed": _("untaxed"),

@@ -75,7 +75,7 @@ class PointReadingDateAdmin(SearchBySupplyPoint, EditableAdmin):
 @panel(SupplyPoint, "metering.view_monthlyfigure", order=20)
 def monthly_figures(request: HttpRequest, point: SupplyPoint) -> Blocks:
     yield Table(
-        [_("billing month"), _("kWh"), _("maximum demand (kW)"), _("power factor (%)")],
+        [_("billing month"), _("usage (kWh)"), _("maximum demand (kW)"), _("power factor (%)")],
         [
             [Link(Month(f.month), record_url(f)), f.kwh, f.max_kw, f.power_factor]
             for f in point.monthly_figures.order_by("-month")[:13]

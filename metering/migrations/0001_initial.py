@@ -45,7 +45,7 @@ class Migration(migrations.Migration):
                 (
                     "kwh",
                     common.fields.ExactDecimalField(
-                        decimal_places=6, max_digits=18, null=True, verbose_name="kWh"
+                        decimal_places=6, max_digits=18, null=True, verbose_name="usage (kWh)"
                     ),
                 ),
                 (
@@ -208,7 +208,7 @@ class Migration(migrations.Migration):
                         max_digits=18,
                         null=True,
                         validators=[django.core.validators.MinValueValidator(0)],
-                        verbose_name="kWh",
+                        verbose_name="usage (kWh)",
                     ),
                 ),
                 (

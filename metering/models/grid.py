@@ -33,7 +33,7 @@ class SetAside(models.Model):
     file = models.CharField(_("file"), max_length=255)
     received_at = models.DateTimeField(_("received at"), default=timezone.now)
 
-    kwh = ExactDecimalField(_("kWh"), null=True)
+    kwh = ExactDecimalField(_("usage (kWh)"), null=True)
     max_kw = ExactDecimalField(_("maximum demand (kW)"), null=True)
     power_factor = ExactDecimalField(_("power factor (%)"), null=True)
     next_reading = models.DateField(_("next reading date"), null=True)

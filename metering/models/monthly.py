@@ -31,7 +31,7 @@ class MonthlyFigure(BillingInput):
         verbose_name=_("contract"),
         help_text=_("Needed only if two contracts share the supply point in this month."),
     )
-    kwh = ExactDecimalField(_("kWh"), null=True, blank=True, validators=_NOT_NEGATIVE)
+    kwh = ExactDecimalField(_("usage (kWh)"), null=True, blank=True, validators=_NOT_NEGATIVE)
     max_kw = ExactDecimalField(
         _("maximum demand (kW)"), null=True, blank=True, validators=_NOT_NEGATIVE
     )

@@ -129,7 +129,7 @@ def _totals(bills: dict[date, Bill], now: dict[date, int]) -> list[Figure]:
     total, before = sum(bills[m].total for m in months), sum(now.get(m, 0) for m in months)
     figures = [
         Figure(_("months rated"), len(months)),
-        Figure(_("kWh"), sum(bills[month].kwh for month in months)),
+        Figure(_("usage (kWh)"), sum(bills[month].kwh for month in months)),
         Figure(_("under this plan"), Yen(total)),
     ]
     if now:
@@ -165,7 +165,7 @@ def _by_month(proposed: Quoted, now: dict[date, int]) -> Table:
 
     headings = [
         _("billing month"),
-        _("kWh"),
+        _("usage (kWh)"),
         _("under this plan"),
         _("at today's prices"),
         _("difference"),

@@ -215,7 +215,7 @@ class Migration(migrations.Migration):
                 ),
                 ("gaps", models.JSONField(default=list)),
                 ("flags", models.JSONField(default=list)),
-                ("kwh", models.BigIntegerField(null=True, verbose_name="kWh")),
+                ("kwh", models.BigIntegerField(null=True, verbose_name="usage (kWh)")),
                 ("total", models.BigIntegerField(null=True, verbose_name="total")),
                 ("compared_total", models.BigIntegerField(null=True, verbose_name="compared with")),
                 ("flagged", models.BooleanField(default=False, verbose_name="flagged")),

@@ -119,7 +119,7 @@ class Preview(Reasoned):
     contract = models.ForeignKey(
         Contract, models.CASCADE, related_name="+", verbose_name=_("contract")
     )
-    kwh = models.BigIntegerField(_("kWh"), null=True)
+    kwh = models.BigIntegerField(_("usage (kWh)"), null=True)
     total = models.BigIntegerField(_("total"), null=True)  # null if it has gaps
     compared_total = models.BigIntegerField(_("compared with"), null=True)
     flagged = models.BooleanField(_("flagged"), default=False)
