@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from django.db.models import Exists, OuterRef, Q
-from django.utils.translation import gettext_noop
 
 from billing.close.cases import Prepared, contracts_to_rate, prepare
 from billing.close.checks import Checks, negotiation_due
@@ -24,8 +23,6 @@ from common.bulk import chunks, id_set, insert_rows
 from contracts.models import Contract, FollowUp, Issuer
 from formats.months import DAY, add_months
 from metering.calendar import Meter, ReadingCalendar
-
-_NEGOTIATE = gettext_noop("Maximum demand reached %(kw)s kW: contract power must be negotiated.")
 
 
 @dataclass(slots=True)
@@ -233,7 +230,7 @@ def _raise_negotiations(ready: list[tuple[Outcome, Bill]], on: date) -> None:
             FollowUp(
                 key=f"negotiate/{outcome.prepared.contract.pk}/{on.year}",
                 contract=outcome.prepared.contract,
-                message=_NEGOTIATE,
+                message=flag.message,
                 values=flag.values,
                 raised_on=on,
             )

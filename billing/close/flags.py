@@ -25,5 +25,10 @@ class Flag(NamedTuple):
     code: str
     values: dict[str, str]
 
+    @property
+    def message(self) -> str:
+        """Untranslated, and without its values."""
+        return _MESSAGES[self.code]
+
     def __str__(self) -> str:
-        return gettext(_MESSAGES[self.code]) % self.values
+        return gettext(self.message) % self.values
